@@ -8,8 +8,8 @@ from pathlib import Path
 from hypothesis import strategies as st
 from udtools.validator import Validator
 
+from regind.corpora.reader import read_sentences
 from regind.treebank.options import Reading
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence
 
 TREES = (

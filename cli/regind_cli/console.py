@@ -56,7 +56,7 @@ def without_notices(everything: bool) -> Iterator[None]:
 
     Warnings always show.
     """
-    from regind.treebank.catalogue import DEMO
+    from regind.corpora.catalogue import DEMO
 
     def shows(record: logging.LogRecord) -> bool:
         if record.levelno >= logging.WARNING or record.name == _COMPILER:

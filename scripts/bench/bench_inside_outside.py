@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from regind.corpora.reader import read_sentences
 from regind.induction import inside_outside as em
+from regind.induction.bracketing import Tags, word_tags
 from regind.induction.substrings import span_graph, tag_numbers
-from regind.treebank.bracketing import Tags, word_tags
-from regind.treebank.reader import read_sentences
 from scripts.bench.harness import Bench, Contest, Work, measure
 
 _SYMBOLS = 15

@@ -7,11 +7,11 @@ from math import log2
 
 import numpy as np
 
+from regind.corpora.reader import read_sentences
+from regind.induction.bracketing import Tags, word_tags
 from regind.induction.description import UNUSED, Candidates, Description
 from regind.induction.mdl import RuleList, induce_basic
 from regind.induction.rewriting import NgramCounts, RewrittenText, as_body
-from regind.treebank.bracketing import Tags, word_tags
-from regind.treebank.reader import read_sentences
 from scripts.bench.harness import Bench, Contest, Measurement, Work, measure
 
 _QUALITY = "{} rules, {:,.0f} bits"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from regind.treebank.reader import read_sentences
+from regind.corpora.reader import read_sentences
 from regind.treebank.writer import render_penn_tree
 from scripts.bench import spacy_peer
 from scripts.bench.bench_whole_parser import trained_model

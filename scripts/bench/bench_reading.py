@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable
 from pathlib import Path
 
-from regind.treebank.reader import read_sentences
+from regind.corpora.reader import read_sentences
 from regind.treebank.writer import ConlluWriter
 from regind_cli.main import COLLECTOR_THRESHOLDS
 from scripts.bench.harness import Bench, Contest, Work, measure

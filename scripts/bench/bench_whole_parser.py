@@ -5,12 +5,12 @@ from pathlib import Path
 
 from regind.annotation.parser_file import write_parser
 from regind.annotation.training import train_parser
+from regind.corpora.reader import read_sentences
 from regind.models.formats import load_parser
 from regind.models.loading import ParseOptions
 from regind.models.model import annotate_all
 from regind.support.cluster import source_digest
 from regind.treebank.penn_spelling import unescaped
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence
 from regind.treebank.writer import ConlluWriter
 from scripts.bench import spacy_peer, udpipe_peer

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
+from regind.corpora.named import Part, locate
+from regind.corpora.splits import corpus_at
 from regind.support.parallel import workers
-from regind.treebank.named import Part, locate
 from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence
-from regind.treebank.splits import corpus_at
 
 
 @dataclass(frozen=True)

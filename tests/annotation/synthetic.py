@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from regind.treebank.catalogue import DEMO
+from regind.corpora.catalogue import DEMO
 from regind.treebank.projection import projectivised
 from regind.treebank.sentence import DEPREL, FEATS, HEAD, MISC, UPOS, Sentence, spelt_out
 from regind.treebank.universal_tags import derived_upos

@@ -1,10 +1,10 @@
 import pytest
 from nltk.tokenize import TreebankWordTokenizer
 
-from regind.annotation import tokeniser
 from regind.annotation.parser import spelt_batch
-from regind.annotation.ruled_boundaries import RuledBoundaries
-from regind.annotation.tokeniser import Tokeniser, train_tokeniser
+from regind.annotation.tokenising import tokeniser
+from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
+from regind.annotation.tokenising.tokeniser import Tokeniser, train_tokeniser
 from regind.treebank.penn_spelling import escaped_marks
 from regind.treebank.sentence import Sentence, spelt_out
 from tests.annotation.synthetic import universal_sentences

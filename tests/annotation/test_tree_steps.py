@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from regind.annotation.batch import NOWHERE, Batch
-from regind.annotation.family import Family
+from regind.annotation.features.family import Family
 from regind.annotation.phrase_builder import best_paths
 from regind.annotation.tag_set import Tag, TagSet
 from tests.helpers import head_lists, sentence

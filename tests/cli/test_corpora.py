@@ -12,9 +12,9 @@ from pathlib import Path
 
 import pytest
 
+from regind.corpora import catalogue
 from regind.support import download
 from regind.support.files import digest
-from regind.treebank import catalogue
 from tests.helpers import files_in, tarred
 
 UD = "/github.com/UniversalDependencies/UD_Wug-Dax/archive/refs/tags/r{}.tar.gz"

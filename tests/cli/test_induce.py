@@ -4,7 +4,7 @@ from pathlib import Path
 import nltk
 import pytest
 
-from regind.treebank.catalogue import DEMO
+from regind.corpora.catalogue import DEMO
 
 QUICK = ["--nonterminals", 4, "--restarts", 2, "--iterations", 8]
 GUIDED = ["--start", "ccm", "--set", "io.guided_iterations=8", "--set", "io.free_iterations=2"]

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 from click.testing import CliRunner
 
-from regind.treebank.catalogue import DEMO
+from regind.corpora.catalogue import DEMO
 from regind_cli.main import regind as regind_command
 from tests.helpers import TREES
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import regind as package
 from regind.annotation.parser_file import write_parser
 from regind.annotation.training import train_parser
-from regind.treebank.catalogue import DEMO
+from regind.corpora.catalogue import DEMO
 from regind.treebank.sentence import spelt_out
 from regind.treebank.tree import escape_token
 from regind.treebank.writer import render_penn_tree

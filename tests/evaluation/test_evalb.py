@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
+from regind.corpora.reader import read_sentences
 from regind.evaluation.evalb import score_labelled_brackets
-from regind.treebank.reader import read_sentences
 from regind.treebank.tree import Tree
 from regind.treebank.writer import render_penn_tree
 from tests.helpers import read_content

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from regind.corpora.catalogue import DEMO
 from regind.evaluation.tree_perplexity import log2_probabilities, tree_perplexity
 from regind.grammar.latent.categories import group_tags, lay_out
 from regind.grammar.latent.classes import profile_classes
@@ -14,7 +15,6 @@ from regind.grammar.latent.lexicon import Lexicon
 from regind.grammar.latent.model import Weights
 from regind.grammar.latent.training import LatentLearner, train_latent
 from regind.grammar.latent.trees import EStep, encode_trees
-from regind.treebank.catalogue import DEMO
 from regind.treebank.sentence import Sentence
 from tests.grammar.slow_latent import random_grammar, tree_weight
 from tests.helpers import read_file, sentence

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from regind.corpora.catalogue import DEMO
 from regind.evaluation.rules import RuleJudge
 from regind.induction import mdl
 from regind.induction.classifier import ContextClassifier, UnusedSeedGrammarError
@@ -16,7 +17,6 @@ from regind.induction.seed_grammar import (
 )
 from regind.induction.treebank_rules import annotated, count_rules
 from regind.support.errors import RegindError
-from regind.treebank.catalogue import DEMO
 from tests.helpers import TREES, read_content, read_file, sentence
 from tests.induction.slow_mdl import entropy_bits, gain_of, length_of, ngrams_of, rewritten
 

@@ -4,13 +4,13 @@ import nltk
 import numpy as np
 import pytest
 
+from regind.corpora.catalogue import DEMO
 from regind.induction.bracketer import viterbi_spans
 from regind.induction.cyk import CYK
 from regind.induction.dependency_pcfg import DependencyRules, expected_counts, train_dependency_pcfg
 from regind.induction.inside_outside import RuleTables, Stopping
 from regind.induction.treebank_pcfg import treebank_pcfg
 from regind.induction.treebank_rules import annotated, count_rules
-from regind.treebank.catalogue import DEMO
 from tests.helpers import read_file
 from tests.induction.slow_trees import derivations
 

@@ -7,6 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from regind.corpora.catalogue import DEMO
+from regind.corpora.splits import corpus_at
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.tree_perplexity import log2_probabilities
 from regind.grammar.annotated import AnnotationLearner, train_annotated
@@ -22,10 +24,8 @@ from regind.parsing.minimum_risk import best_tree
 from regind.parsing.posterior import Posteriors
 from regind.parsing.spanning_tree import best_spanning_tree
 from regind.support.errors import RegindError
-from regind.treebank.catalogue import DEMO
 from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence, find_cycle
-from regind.treebank.splits import corpus_at
 from tests.grammar.slow_latent import random_grammar, tree_weight
 from tests.helpers import read_file, sentence
 from tests.parsing.slow_parsing import grammars, projective_trees, tag_strings, tree_scorer

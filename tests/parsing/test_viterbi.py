@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from regind.automata.learning import Learner
 from regind.automata.ngram import learn_ngram
+from regind.corpora.catalogue import DEMO
 from regind.grammar.bodies import Bodies, Slot, extract_bodies
 from regind.grammar.export import as_nltk_pcfg
 from regind.grammar.grammar import Grammar
@@ -17,7 +18,6 @@ from regind.parsing import viterbi_chart
 from regind.parsing.viterbi import Decoder, ViterbiParser
 from regind.support.errors import RegindError
 from regind.support.parallel import workers
-from regind.treebank.catalogue import DEMO
 from regind.treebank.component import MAX_PARSE_LENGTH
 from regind.treebank.projection import projectivised
 from regind.treebank.sentence import find_cycle

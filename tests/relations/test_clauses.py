@@ -3,12 +3,12 @@ from collections import Counter
 import pytest
 
 from regind.automata.learning import Learner
+from regind.corpora.catalogue import DEMO
 from regind.grammar.bodies import Slot
 from regind.relations.clauses import clause_of_tree, treebank_clauses
 from regind.relations.grammars import ANY_VERB, learn_labelling, relation_bodies
 from regind.relations.marks import gold_clause, gold_sentence
 from regind.support.errors import RegindError
-from regind.treebank.catalogue import DEMO
 from regind.treebank.writer import write_sentences
 from tests.helpers import essence, read_content, read_file
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from regind.treebank.catalogue import DEMO
+from regind.corpora.catalogue import DEMO
 from tests.helpers import TREES
 
 QUICK = {

@@ -1,14 +1,14 @@
 import json
 
+from regind.corpora.catalogue import DEMO
+from regind.corpora.splits import corpus_at
 from regind.evaluation.relations import RelationScores
 from regind.relations.grammars import learn_detection, learn_labelling
 from regind.relations.strategies import Strategies
 from regind.studies.relations.config import RelationsConfig
 from regind.studies.relations.stages import corpus_clauses
 from regind.studies.relations.study import STUDY
-from regind.treebank.catalogue import DEMO
 from regind.treebank.options import Reading
-from regind.treebank.splits import corpus_at
 from tests.helpers import TREES, files_in
 
 QUICK = ["run", "relations", "--set", "best.members=1"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from regind.treebank.catalogue import DEMO
+from regind.corpora.catalogue import DEMO
 from tests.helpers import files_in
 
 QUICK = ["--set", "compare.plot_every_tag=false", "--set", "compare.all_sentences=false"]

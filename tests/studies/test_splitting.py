@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from regind.corpora.catalogue import DEMO
 from regind.evaluation.calibration import Band, calibration
 from regind.studies.splitting.stages import read_measures
-from regind.treebank.catalogue import DEMO
 from regind.treebank.writer import write_sentences
 from tests.helpers import read_file, sentence
 

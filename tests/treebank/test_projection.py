@@ -3,7 +3,7 @@ from itertools import combinations
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regind.treebank.picture import render_picture
+from regind.drawing.picture import render_picture
 from regind.treebank.projection import phrase_tree, projectivised
 from regind.treebank.sentence import find_cycle
 from tests.helpers import head_lists, sentence

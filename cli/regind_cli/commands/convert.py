@@ -27,9 +27,9 @@ def command(treebank: tuple[Path, ...], output: Path | None, chunks: bool, trees
     With no TREEBANK, -o or --chunks, the config's corpus is split into the run folder.
     """
     from regind.experiment.run_folder import RunFolder
+    from regind.relations.chunks import ChunkColumns
     from regind.support.errors import counted
     from regind.support.progress import progress
-    from regind.treebank.chunks import ChunkColumns
     from regind.treebank.writer import ConlluWriter, render_penn_tree, write_sentences
 
     if chunks and trees:

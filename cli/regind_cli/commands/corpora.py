@@ -24,10 +24,10 @@ def command(names: tuple[str, ...], fetch: bool, as_paths: bool, as_json: bool) 
     """
     import json
 
+    from regind.corpora.named import locate
     from regind.experiment.corpus_list import corpus_table, known_names
     from regind.report.score_tables import records
     from regind.report.tables import as_text
-    from regind.treebank.named import locate
 
     if as_paths and not names:
         raise click.UsageError("Give --path a NAME.")

@@ -101,6 +101,7 @@ def label(
     A bracketed tree gives its own. The result is CoNLL-U, with Relation=NP-SBJ and the like in
     each dependent's MISC.
     """
+    from regind.corpora.reader import read_sentences
     from regind.models.model import annotate_all
     from regind.relations.labeller import VerbLabeller
     from regind.relations.marks import with_main_verbs
@@ -108,7 +109,6 @@ def label(
     from regind.support.errors import counted
     from regind.support.parallel import workers
     from regind.support.progress import progress
-    from regind.treebank.reader import read_sentences
     from regind.treebank.writer import write_sentences
 
     config = _config()

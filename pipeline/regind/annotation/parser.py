@@ -13,7 +13,7 @@ from regind.annotation.phrase_builder import PhraseBuilder, phrase_trees
 from regind.annotation.rescorer import Rescorer
 from regind.annotation.tag_set import EMPTY, Tag
 from regind.annotation.tagger import Tagger
-from regind.annotation.tokeniser import MAX_LENGTH, Tokeniser, pieces_of, warn_of_run_on
+from regind.annotation.tokenising.tokeniser import MAX_LENGTH, Tokeniser, pieces_of, warn_of_run_on
 from regind.parsing.posterior import CONFIDENCE_KEY
 from regind.support.stored import Json
 from regind.treebank.component import Layers, layers

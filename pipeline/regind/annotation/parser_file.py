@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 from pydantic import Field, StrictInt
 
 from regind.annotation.attacher import Attacher
+from regind.annotation.features.word_list import FACTS, WordList
 from regind.annotation.labeller import Labeller, relation_labels
-from regind.annotation.learned_boundaries import LearnedBoundaries
-from regind.annotation.multiword import Expander, Expansion
 from regind.annotation.parser import WholeParser
 from regind.annotation.phrase_builder import PhraseBuilder, chain_labels
 from regind.annotation.rescorer import Rescorer
-from regind.annotation.ruled_boundaries import RuledBoundaries
 from regind.annotation.tag_set import Tag, TagSet
 from regind.annotation.tagger import Tagger
-from regind.annotation.tokeniser import Tokeniser
-from regind.annotation.word_list import FACTS, WordList
+from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
+from regind.annotation.tokenising.multiword import Expander, Expansion
+from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
+from regind.annotation.tokenising.tokeniser import Tokeniser
 from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.refined_files import REFINED_FORMAT, latent_document, read_refined
 from regind.numeric.hashed import HashedModel

@@ -15,7 +15,7 @@ from itertools import zip_longest
 import numpy as np
 
 from regind.annotation.batch import NOWHERE, ROOT, Batch, templates
-from regind.annotation.family import Family
+from regind.annotation.features.family import Family
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Flags, Floats, Ints, runs
 from regind.numeric.compiled import kernel

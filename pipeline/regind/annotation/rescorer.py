@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from regind.annotation.arc_attributes import arc_attributes, for_each_feature
 from regind.annotation.batch import ROOT, Arcs, Batch, binned, templates
-from regind.annotation.family import Family
+from regind.annotation.features.arc_attributes import arc_attributes, for_each_feature
+from regind.annotation.features.family import Family
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Floats, Ints, distinct, runs
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_ranking

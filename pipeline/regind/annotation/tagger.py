@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from regind.annotation.batch import Batch, binned, templates
+from regind.annotation.features.spelling import letters_of, spelling_columns
+from regind.annotation.features.word_list import WordList
 from regind.annotation.folds import FOLDS, fold_slices, outside
-from regind.annotation.spelling import letters_of, spelling_columns
 from regind.annotation.tag_set import Tag, TagSet
-from regind.annotation.word_list import WordList
 from regind.numeric.arrays import Ints
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_classes
 from regind.numeric.log_linear import Best, Descent

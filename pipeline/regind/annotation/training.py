@@ -16,7 +16,7 @@ from regind.annotation.phrase_builder import train_phrase_builder
 from regind.annotation.rescorer import train_rescorer
 from regind.annotation.tag_set import tags_of
 from regind.annotation.tagger import train_tagger, with_guesses
-from regind.annotation.tokeniser import MAX_LENGTH, train_tokeniser
+from regind.annotation.tokenising.tokeniser import MAX_LENGTH, train_tokeniser
 from regind.grammar.latent.training import LatentLearner, train_latent
 from regind.numeric.arrays import Ints
 from regind.numeric.log_linear import Best

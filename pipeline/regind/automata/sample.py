@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from regind.corpora.reader import DEFAULT_READING, read_sentences
 from regind.treebank.options import Reading
-from regind.treebank.reader import DEFAULT_READING, read_sentences
 
 String = tuple[str, ...]
 Sample = Counter[String]

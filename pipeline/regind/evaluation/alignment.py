@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import compress, zip_longest
 
+from regind.induction.bracketing import word_flags
 from regind.support.errors import RegindError, location, quoted
-from regind.treebank.bracketing import word_flags
 from regind.treebank.penn_spelling import unescaped
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import escape_token

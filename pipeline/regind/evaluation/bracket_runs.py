@@ -9,8 +9,8 @@ import numpy as np
 from regind.evaluation.brackets import Brackets, Convention, count_brackets
 from regind.evaluation.significance import Ratio
 from regind.induction import baselines
+from regind.induction.bracketing import Bracketed, Span
 from regind.numeric.arrays import Ints
-from regind.treebank.bracketing import Bracketed, Span
 
 _RANDOM_DRAWS = 20
 # For each system, the counts of each of its runs.

@@ -9,10 +9,10 @@ import numpy as np
 from regind.evaluation.alignment import aligned
 from regind.evaluation.punctuation import MissedMarks
 from regind.evaluation.significance import Ratio
+from regind.induction.bracketing import Bracketed, Span, phrases_of, spans_of, word_flags
 from regind.numeric.arrays import Floats, Ints
 from regind.support.errors import RegindError, counted
 from regind.support.stored import Json
-from regind.treebank.bracketing import Bracketed, Span, phrases_of, spans_of, word_flags
 from regind.treebank.sentence import Sentence
 from regind.version import VERSION
 

@@ -15,10 +15,10 @@ import numpy as np
 from regind.evaluation.alignment import aligned
 from regind.evaluation.punctuation import PTB_PUNCTUATION, MissedMarks
 from regind.evaluation.significance import Ratio
+from regind.induction.bracketing import Phrase, phrases_of
 from regind.numeric.arrays import Floats, Ints
 from regind.support.errors import RegindError
 from regind.support.stored import Json
-from regind.treebank.bracketing import Phrase, phrases_of
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import category
 from regind.version import VERSION

@@ -11,9 +11,9 @@ from regind.evaluation.brackets import Convention, score_brackets
 from regind.evaluation.evalb import score_labelled_brackets
 from regind.evaluation.punctuation import Punctuation
 from regind.evaluation.significance import Ratio
+from regind.induction.bracketing import word_tags
 from regind.support.errors import RegindError
 from regind.support.stored import Json
-from regind.treebank.bracketing import word_tags
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import INDUCED_ROOT
 

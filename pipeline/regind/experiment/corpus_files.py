@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from regind.corpora.named import PARTS, Part
+from regind.corpora.reader import note_unseen_tags, read_sentences, select
+from regind.corpora.splits import Corpus, warn_of_overlap
 from regind.experiment.plan import Plan
 from regind.experiment.settings import Config, SelectSettings
 from regind.support.errors import RegindError
-from regind.treebank.named import PARTS, Part
 from regind.treebank.options import Need, Reading
-from regind.treebank.reader import note_unseen_tags, read_sentences, select
 from regind.treebank.sentence import Sentence
-from regind.treebank.splits import Corpus, warn_of_overlap
 from regind.treebank.writer import write_sentences
 
 log = logging.getLogger(__name__)

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from regind.corpora.catalogue import UD_RELEASE, catalogue, find
+from regind.corpora.named import corpus_name
 from regind.report.results import Cell, Table
 from regind.support.download import cache_folder
 from regind.support.errors import RegindError, quoted, suggest
-from regind.treebank.catalogue import UD_RELEASE, catalogue, find
-from regind.treebank.named import corpus_name
 
 
 def known_names(names: Sequence[str]) -> Sequence[str]:

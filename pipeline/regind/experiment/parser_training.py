@@ -6,9 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from regind.annotation.learned_boundaries import LearnedBoundaries
 from regind.annotation.parser import WholeParser
-from regind.annotation.tokeniser import written_tokens
+from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
+from regind.annotation.tokenising.tokeniser import written_tokens
+from regind.corpora.listing import as_named
+from regind.corpora.named import Part
+from regind.corpora.reader import read_sentences
+from regind.corpora.splits import Corpus, corpus_at, warn_of_overlap
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.evalb import score_labelled_brackets
 from regind.evaluation.punctuation import Punctuation
@@ -18,12 +22,8 @@ from regind.models.loading import ParseOptions, chain_of
 from regind.models.model import annotate_all
 from regind.support.errors import RegindError
 from regind.support.stored import Json
-from regind.treebank.listing import as_named
-from regind.treebank.named import Part
 from regind.treebank.options import Selection
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence, spelt_out
-from regind.treebank.splits import Corpus, corpus_at, warn_of_overlap
 
 log = logging.getLogger(__name__)
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from regind.corpora.reader import read_sentences
 from regind.experiment.settings import Config, SelectSettings
+from regind.induction.bracketing import Bracketed, Phrase, spans_of, word_tags
 from regind.induction.induced_files import Tagging
 from regind.induction.tag_record import TagRecord
 from regind.induction.treebank_rules import Annotated, annotated
 from regind.support.errors import RegindError, counted
 from regind.support.stored import StoredFormat
-from regind.treebank.bracketing import Bracketed, Phrase, spans_of, word_tags
 from regind.treebank.options import Need, Reading
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence
 
 PHRASES_FORMAT = StoredFormat("regind-phrases", 1, "regind run")

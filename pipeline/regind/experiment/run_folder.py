@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from regind.corpora.named import PARTS, Part
+from regind.corpora.reader import read_sentences
+from regind.corpora.reader import select as select_sentences
 from regind.experiment.corpus_files import convert_corpus, refuse_overwriting
 from regind.experiment.settings import Config, CorpusSettings, SelectSettings
 from regind.support.errors import RegindError
 from regind.support.stored import StoredFormat
-from regind.treebank.named import PARTS, Part
 from regind.treebank.options import Need, Reading
-from regind.treebank.reader import read_sentences
-from regind.treebank.reader import select as select_sentences
 from regind.treebank.sentence import Sentence, TagColumn
 
 log = logging.getLogger(__name__)

@@ -10,6 +10,9 @@ from typing import Generic, TypeVar
 
 from filelock import FileLock, Timeout
 
+from regind.corpora.catalogue import DEMO
+from regind.corpora.named import Part
+from regind.corpora.splits import WSJ_SECTIONS, Corpus
 from regind.experiment.cache import CACHE_FOLDER, StageCache
 from regind.experiment.corpus_files import refuse_overwriting
 from regind.experiment.plan import Plan, Stage
@@ -19,9 +22,6 @@ from regind.support.errors import RegindError, counted
 from regind.support.files import digest, digest_text, remove_partial_files
 from regind.support.packed import is_member
 from regind.support.text import STANDARD_STREAM
-from regind.treebank.catalogue import DEMO
-from regind.treebank.named import Part
-from regind.treebank.splits import WSJ_SECTIONS, Corpus
 from regind.version import VERSION
 
 log = logging.getLogger(__name__)

@@ -16,15 +16,15 @@ from pydantic import (
     model_validator,
 )
 
+from regind.corpora.catalogue import DEMO
+from regind.corpora.listing import parse_ranges
+from regind.corpora.named import PARTS, Part
+from regind.corpora.splits import WSJ_SECTIONS, Corpus, corpus_at, corpus_of_parts
 from regind.evaluation.brackets import Convention
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.layers import Key, Layer, bundled_configs, file_layer, resolve
 from regind.support.errors import RegindError
-from regind.treebank.catalogue import DEMO
-from regind.treebank.listing import parse_ranges
-from regind.treebank.named import PARTS, Part
 from regind.treebank.options import Format, Reading, Selection, TagChoice
-from regind.treebank.splits import WSJ_SECTIONS, Corpus, corpus_at, corpus_of_parts
 
 Item = TypeVar("Item")
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from regind.treebank.bracketing import Bracketed, Span
+from regind.induction.bracketing import Bracketed, Span
 
 
 def left_branching(length: int) -> list[Span]:

@@ -6,11 +6,11 @@ from functools import partial
 from itertools import compress
 
 from regind.induction.baselines import right_branching
+from regind.induction.bracketing import Phrase, Span, Tags, induced_tree, word_flags
 from regind.induction.ccm import CCM
 from regind.induction.cyk import CYK, agreed_spans, best_spans
 from regind.induction.induced_files import Induced, RestartEnsemble
 from regind.induction.mdl import RuleList
-from regind.treebank.bracketing import Phrase, Span, Tags, induced_tree, word_flags
 from regind.treebank.component import MAX_PARSE_LENGTH, layers
 from regind.treebank.sentence import FALLBACK_COMMENT, Sentence
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regind.induction.bracketing import Span, Tags
 from regind.induction.expectation import RuleGroup, RuleWeights, SubstringChart
 from regind.induction.inside_outside import Stopping, iterate
 from regind.induction.substrings import SpanGraph, span_graph, tag_numbers
 from regind.numeric.arrays import Floats, Ints, offsets_of
-from regind.treebank.bracketing import Span, Tags
 
 EDGE = ""  # The context at either end of a sentence.
 

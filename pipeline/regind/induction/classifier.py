@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from regind.induction.bracketing import Tags
 from regind.induction.rewriting import NOTHING, Occurrences, RewrittenText
 from regind.induction.seed_grammar import NamedRule
 from regind.numeric.arrays import Floats
 from regind.support.errors import RegindError
-from regind.treebank.bracketing import Tags
 
 _EDGE, _STRANGE_TAG = 0, 1  # Numbers that no tag of a `Description` has.
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.induction.binary_grammar import PARENT_MARK, BinaryGrammar
+from regind.induction.bracketing import Phrase, Span, Tags
 from regind.numeric.arrays import Floats, Ints
 from regind.numeric.compiled import inlined, kernel
-from regind.treebank.bracketing import Phrase, Span, Tags
 
 # Any symbol may yield any tag at this cost, so that one odd tag leaves a sentence its parse.
 _EMISSION_FLOOR = 1e-12

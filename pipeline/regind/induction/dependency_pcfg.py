@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.induction.binary_grammar import BinaryGrammar
+from regind.induction.bracketing import Tags
 from regind.induction.inside_outside import Stopping, iterate
 from regind.induction.substrings import tag_numbers
 from regind.numeric.arrays import Floats, Ints
-from regind.treebank.bracketing import Tags
 
 _CELLS_AT_ONCE = 1_000_000
 # Added to each count, so that every sentence keeps a parse and nothing becomes subnormal.

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from regind.grammar.pcw import PCFG, Rule, Symbol
+from regind.induction.bracketing import Phrase, Tags
 from regind.induction.classifier import ContextClassifier
 from regind.induction.description import UNUSED, Candidates, Description, Step
 from regind.induction.rewriting import (
@@ -28,7 +29,6 @@ from regind.induction.treebank_rules import (
 )
 from regind.numeric.arrays import Floats, Ints
 from regind.support.progress import progress
-from regind.treebank.bracketing import Phrase, Tags
 
 Procedure = Literal["basic", "pseudo", "ddc", "simulated"]
 PROCEDURES: tuple[Procedure, ...] = ("basic", "pseudo", "ddc", "simulated")

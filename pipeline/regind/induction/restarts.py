@@ -9,10 +9,10 @@ from threadpoolctl import threadpool_limits
 
 from regind.induction import inside_outside as em
 from regind.induction.binary_grammar import BinaryGrammar, named_grammar
+from regind.induction.bracketing import Tags
 from regind.induction.substrings import SpanGraph, span_graph, tag_numbers
 from regind.numeric.arrays import Floats
 from regind.support.parallel import parallel_map
-from regind.treebank.bracketing import Tags
 
 Result = TypeVar("Result")
 

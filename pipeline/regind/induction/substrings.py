@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regind.induction.bracketing import Tags
 from regind.numeric.arrays import Ints, offsets_of
-from regind.treebank.bracketing import Tags
 
 # So many nodes keep a block's products in the processor's cache.
 BLOCK_SIZE = 160

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from regind.induction.bracketing import word_flags
 from regind.induction.induced_files import Tagging
-from regind.treebank.bracketing import word_flags
 from regind.treebank.sentence import Sentence, TagColumn
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from regind.induction.bracketing import Tags
 from regind.resources import DATA
 from regind.support.errors import RegindError
 from regind.support.text import read_lines, split_fields
-from regind.treebank.bracketing import Tags
 
 _TABLE = DATA / "penn_to_universal.txt"
 

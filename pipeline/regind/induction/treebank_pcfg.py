@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from regind.induction.binary_grammar import BinaryGrammar
+from regind.induction.bracketing import Phrase
 from regind.induction.treebank_rules import Annotated, nodes_of
-from regind.treebank.bracketing import Phrase
 
 _ROOT = "root"
 

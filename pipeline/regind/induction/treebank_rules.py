@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from regind.induction.bracketing import Phrase, Tags, phrases_of, word_flags, word_tags
 from regind.induction.seed_grammar import NamedRule
-from regind.treebank.bracketing import Phrase, Tags, phrases_of, word_flags, word_tags
 from regind.treebank.sentence import Sentence
 
 

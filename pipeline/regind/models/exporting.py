@@ -8,14 +8,14 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from regind.drawing.picture import render_phrase_picture, render_picture
+from regind.drawing.svg import render_svg
 from regind.support.errors import RegindError, counted, quoted, suggest
 from regind.support.files import replacing, write_folder, write_text
 from regind.support.stored import Json
 from regind.support.text import STANDARD_STREAM
-from regind.treebank.picture import render_phrase_picture, render_picture
 from regind.treebank.projection import projectivised
 from regind.treebank.sentence import Sentence
-from regind.treebank.svg import render_svg
 from regind.treebank.writer import write_sentences
 
 if TYPE_CHECKING:

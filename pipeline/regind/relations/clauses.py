@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from regind.grammar.bodies import Side
+from regind.relations.chunks import NO_FUNCTION, OUTSIDE, chunk_tree
 from regind.support.errors import RegindError, counted
-from regind.treebank.chunks import NO_FUNCTION, OUTSIDE, chunk_tree
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import Tree
 

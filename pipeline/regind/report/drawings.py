@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from regind.automata.automaton import START, Arc, Automaton
+from regind.drawing.picture import arc_levels
 from regind.report.results import Drawing, Edge, Node
-from regind.treebank.picture import arc_levels
 from regind.treebank.sentence import Sentence
 
 _LEAST_ARC_PROBABILITY = 0.05

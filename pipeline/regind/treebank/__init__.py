@@ -1,1 +1,1 @@
-"""Trees, sentences, head rules, and the one path by which corpora are read."""
+"""Sentences, trees, head rules, and each file format."""

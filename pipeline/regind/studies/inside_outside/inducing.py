@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from regind.experiment.phrase_files import check_length, no_phrases, repeated_sentences
+from regind.induction.bracketing import Tags, word_tags
 from regind.induction.ccm import TrainedCCM, train_ccm
 from regind.induction.induced_files import Induced, RestartEnsemble
 from regind.induction.restarts import Method, map_restarts, prepare, run_restart
@@ -16,7 +17,6 @@ from regind.induction.tag_record import TagRecord
 from regind.studies.inside_outside.config import CCMSettings, InsideOutsideConfig
 from regind.support.errors import RegindError, counted
 from regind.support.stored import Json
-from regind.treebank.bracketing import Tags, word_tags
 from regind.treebank.sentence import Sentence
 
 log = logging.getLogger(__name__)

@@ -6,6 +6,7 @@ from pathlib import Path
 from statistics import mean, stdev
 from typing import NamedTuple
 
+from regind.corpora.reader import read_sentences
 from regind.evaluation.bracket_runs import BracketRuns
 from regind.evaluation.brackets import bracket_signature
 from regind.experiment.phrase_files import read_phrases
@@ -16,7 +17,6 @@ from regind.studies.inside_outside.config import InsideOutsideConfig
 from regind.studies.inside_outside.stages import Condition, read_trial
 from regind.support.errors import counted
 from regind.treebank.options import Reading
-from regind.treebank.reader import read_sentences
 
 # Quoted from the paper: F1 by the number of non-terminals.
 PAPER_ATIS = {"io": {5: 27.45, 15: 38.56}, "hio": {5: 40.67, 15: 43.67}}

@@ -10,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from regind.corpora.splits import fold_parts
 from regind.evaluation.bracket_runs import BracketRuns, RunCounts, count_baselines, outcome_of
 from regind.evaluation.brackets import Convention, count_brackets
 from regind.evaluation.significance import Ratio
 from regind.experiment.phrase_files import read_phrases
 from regind.induction.bracketer import ccm_spans, viterbi_spans
+from regind.induction.bracketing import Bracketed, Tags
 from regind.induction.cyk import CYK, agreed_spans
 from regind.induction.dependency_pcfg import train_dependency_pcfg
 from regind.induction.inside_outside import Stopping
@@ -32,8 +34,6 @@ from regind.numeric.arrays import Ints, offsets_of
 from regind.studies.inside_outside.config import CCMSettings
 from regind.studies.inside_outside.inducing import ccm_of
 from regind.support.stored import Json, StoredFormat
-from regind.treebank.bracketing import Bracketed, Tags
-from regind.treebank.splits import fold_parts
 
 TRIAL_FORMAT = StoredFormat("regind-trial", 1, "regind run")
 

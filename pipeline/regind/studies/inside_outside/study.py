@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from regind.corpora.splits import Corpus, corpus_at
 from regind.experiment.phrase_files import PhraseSource, write_phrases
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
@@ -10,7 +11,6 @@ from regind.studies.inside_outside.config import InsideOutsideConfig
 from regind.studies.inside_outside.findings import write_inside_outside_findings
 from regind.studies.inside_outside.scores import Arm
 from regind.support.errors import RegindError
-from regind.treebank.splits import Corpus, corpus_at
 
 
 def add_stages(plan: Plan, config: InsideOutsideConfig, corpus: Corpus) -> None:

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from regind.automata.sample import String
+from regind.corpora.named import Part
+from regind.corpora.reader import read_sentences
 from regind.experiment.corpus_files import selected_parts
 from regind.language.classes import (
     check_coverage,
@@ -26,8 +28,6 @@ from regind.language.text import strings_of, words_of
 from regind.studies.language_models.config import LanguageModelsConfig
 from regind.support.errors import RegindError, counted, quoted
 from regind.support.text import STANDARD_STREAM
-from regind.treebank.named import Part
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence
 
 log = logging.getLogger(__name__)

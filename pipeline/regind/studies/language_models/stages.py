@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.automata.sample import String, read_sample
+from regind.corpora.named import PARTS, Part
+from regind.corpora.splits import Corpus
 from regind.experiment.corpus_files import selected_parts
 from regind.experiment.settings import SelectSettings
 from regind.language.classes import (
@@ -30,9 +32,7 @@ from regind.language.text import Vocabulary, strings_of
 from regind.support.files import write_folder, write_text
 from regind.support.stored import Json, StoredFormat
 from regind.treebank.formats.strings import render_samples
-from regind.treebank.named import PARTS, Part
 from regind.treebank.options import Reading
-from regind.treebank.splits import Corpus
 
 OUTCOME_FORMAT = StoredFormat("regind-language-outcome", 1, "regind run")
 

@@ -4,14 +4,14 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+from regind.corpora.named import PARTS
+from regind.corpora.splits import Corpus
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
 from regind.language.learning import LanguageRecipe
 from regind.studies.language_models import stages
 from regind.studies.language_models.config import LanguageModelsConfig
 from regind.studies.language_models.findings import write_language_findings
-from regind.treebank.named import PARTS
-from regind.treebank.splits import Corpus
 
 log = logging.getLogger(__name__)
 

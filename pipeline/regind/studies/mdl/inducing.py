@@ -8,6 +8,7 @@ import numpy as np
 
 from regind.experiment.phrase_files import no_phrases, repeated_sentences
 from regind.induction import mdl
+from regind.induction.bracketing import word_tags
 from regind.induction.induced_files import Induced
 from regind.induction.seed_grammar import NamedRule, read_seed_grammar
 from regind.induction.tag_record import TagRecord
@@ -15,7 +16,6 @@ from regind.induction.treebank_rules import Annotated, annotated
 from regind.report.results import Cell, Table
 from regind.studies.mdl.config import ClassifierSettings, MDLConfig
 from regind.support.errors import counted
-from regind.treebank.bracketing import word_tags
 
 
 class Shares(NamedTuple):

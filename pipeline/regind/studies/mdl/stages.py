@@ -9,6 +9,7 @@ from typing import NamedTuple
 from regind.evaluation.bracket_runs import BracketRuns, count_baselines, outcome_of
 from regind.evaluation.brackets import Convention, count_brackets
 from regind.experiment.phrase_files import Phrases, read_phrases
+from regind.induction.bracketing import Bracketed, spans_of
 from regind.induction.classifier import UnusedSeedGrammarError
 from regind.induction.induced_files import Induced, read_rule_list, render_induced
 from regind.induction.mdl import PROCEDURES, Procedure, RuleList, induce_pseudo
@@ -20,7 +21,6 @@ from regind.support.errors import RegindError, counted
 from regind.support.files import write_folder
 from regind.support.parallel import parallel_map
 from regind.support.stored import StoredFormat
-from regind.treebank.bracketing import Bracketed, spans_of
 
 log = logging.getLogger(__name__)
 

@@ -1,12 +1,12 @@
 """Grammar induction by description length, with dynamic distributional classification."""
 
+from regind.corpora.splits import Corpus
 from regind.experiment.phrase_files import PhraseSource, write_phrases
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
 from regind.studies.mdl import stages
 from regind.studies.mdl.config import MDLConfig
 from regind.studies.mdl.findings import MDLFiles, write_mdl_findings
-from regind.treebank.splits import Corpus
 
 
 def add_stages(plan: Plan, config: MDLConfig, corpus: Corpus) -> None:

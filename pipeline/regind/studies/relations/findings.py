@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from regind.corpora.reader import read_sentences
 from regind.evaluation.relations import RelationScores
 from regind.evaluation.significance import compare, interval
 from regind.experiment.sweeps import read_sweeps
@@ -23,7 +24,6 @@ from regind.studies.relations.figures import example_drawings, figure5, system_p
 from regind.studies.relations.stages import relation_metrics, score_systems
 from regind.studies.relations.systems import NAMES, PAPER, SystemScores
 from regind.treebank.options import Reading
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence
 
 _COMMON_RELATIONS = 15

@@ -6,6 +6,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from regind.corpora.named import PARTS, Part
+from regind.corpora.reader import read_sentences
+from regind.corpora.splits import Corpus
 from regind.evaluation.relations import RelationScores, score_relations
 from regind.experiment.corpus_files import PartFiles, read_part, selected_parts
 from regind.experiment.run_folder import RunFolder
@@ -18,11 +21,8 @@ from regind.relations.model import RelationModel, RelationsRecipe, train_model
 from regind.relations.relations_file import read_model, write_model
 from regind.support.parallel import parallel_map
 from regind.treebank.component import MAX_PARSE_LENGTH
-from regind.treebank.named import PARTS, Part
 from regind.treebank.options import Reading
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence
-from regind.treebank.splits import Corpus
 from regind.treebank.writer import write_sentences
 
 log = logging.getLogger(__name__)

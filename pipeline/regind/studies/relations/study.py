@@ -1,12 +1,12 @@
 """Infante-Lopez and de Rijke (2006): strings of tags and of relations, at the main verb."""
 
+from regind.corpora.splits import Corpus
 from regind.experiment.corpus_files import part_files
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
 from regind.studies.relations import stages
 from regind.studies.relations.config import RelationsConfig
 from regind.studies.relations.findings import RelationsFiles, write_relations_findings
-from regind.treebank.splits import Corpus
 
 
 def add_stages(plan: Plan, config: RelationsConfig, corpus: Corpus) -> None:

@@ -10,6 +10,9 @@ from regind.automata.learning import Learner
 from regind.automata.sample import Sample
 from regind.automata.sizing import learn_at_size
 from regind.automata.tuning import Sweep
+from regind.corpora.named import PARTS, Part
+from regind.corpora.reader import select
+from regind.corpora.splits import fold_parts
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.corpus_files import PartFiles, read_part
@@ -32,11 +35,8 @@ from regind.models.model import annotate_all
 from regind.parsing.viterbi import ViterbiParser
 from regind.support.parallel import parallel_map
 from regind.support.stored import StoredFormat
-from regind.treebank.named import PARTS, Part
 from regind.treebank.options import Reading
-from regind.treebank.reader import select
 from regind.treebank.sentence import Sentence
-from regind.treebank.splits import fold_parts
 from regind.treebank.writer import write_sentences
 
 FOLDS_FORMAT = StoredFormat("regind-folds", 1, "regind run")

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from regind.automata.learning import Learner
+from regind.corpora.splits import Corpus
 from regind.experiment.corpus_files import PartFiles, convert_corpus, part_files
 from regind.experiment.plan import Plan
 from regind.experiment.run_folder import write_corpus_record
@@ -16,7 +17,6 @@ from regind.studies.rule_bodies.findings import write_rule_bodies_findings
 from regind.studies.rule_bodies.outcomes import GrammarFiles, RuleBodiesFiles
 from regind.support.errors import RegindError
 from regind.treebank.options import Reading
-from regind.treebank.splits import Corpus
 
 _PARSER = ("grammar.json", "parsed.conllu", "scores.json")
 

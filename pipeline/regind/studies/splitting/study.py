@@ -1,5 +1,6 @@
 """Which way of splitting tags makes the best grammar: by word, by head, or by EM."""
 
+from regind.corpora.splits import Corpus
 from regind.experiment.corpus_files import convert_corpus, part_files
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
@@ -10,7 +11,6 @@ from regind.studies.splitting.config import SplittingConfig, SplittingSystem
 from regind.studies.splitting.findings import SystemFiles, write_splitting_findings
 from regind.studies.splitting.stages import timed_parse_stage, train_stage
 from regind.support.errors import RegindError
-from regind.treebank.splits import Corpus
 
 
 def add_stages(plan: Plan, config: SplittingConfig, corpus: Corpus) -> None:

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from regind.corpora.nltk_sample import download_sample, installed_sample
 from regind.resources import DATA
 from regind.support.download import cache_folder, download, staging
 from regind.support.errors import RegindError, counted, quoted
@@ -15,7 +16,6 @@ from regind.support.files import digest
 from regind.support.packed import members
 from regind.support.progress import progress
 from regind.support.text import read_lines
-from regind.treebank.nltk_sample import download_sample, installed_sample
 
 log = logging.getLogger(__name__)
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from html import escape
 from typing import NamedTuple
 
+from regind.drawing.picture import arc_levels
 from regind.support.text import printable
-from regind.treebank.picture import arc_levels
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import Tree
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regind.annotation.batch import ROOT, binned
-from regind.annotation.family import Family
+from regind.annotation.features.family import Family
 from regind.annotation.tag_set import FEATURE_COLUMNS, TagSet
 from regind.numeric.arrays import Flags, Ints
 from regind.numeric.hashed import ABSENT, Attributes

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regind.annotation.batch import templates
-from regind.annotation.spelling import DIGIT, LOWER, UPPER, character_kinds, code_points
+from regind.annotation.features.spelling import DIGIT, LOWER, UPPER, character_kinds, code_points
 from regind.numeric.arrays import Flags, Ints
 from regind.numeric.compiled import kernel
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, finished, mixed, train_classes

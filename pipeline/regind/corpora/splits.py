@@ -6,11 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from regind.support.errors import RegindError, counted
-from regind.support.files import digest
-from regind.treebank.catalogue import DEMO
-from regind.treebank.formats.source import Skipped
-from regind.treebank.listing import (
+from regind.corpora.catalogue import DEMO
+from regind.corpora.listing import (
     FEWEST_FILES_TO_DIVIDE,
     OUTSIDE_WSJ,
     SAMPLE_FILES,
@@ -20,9 +17,12 @@ from regind.treebank.listing import (
     select_files,
     wsj_number,
 )
-from regind.treebank.named import PARTS, Part, corpus_name, locate
+from regind.corpora.named import PARTS, Part, corpus_name, locate
+from regind.corpora.reader import read_sentences
+from regind.support.errors import RegindError, counted
+from regind.support.files import digest
+from regind.treebank.formats.source import Skipped
 from regind.treebank.options import Need, Reading, Selection
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence
 
 log = logging.getLogger(__name__)

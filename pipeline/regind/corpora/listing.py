@@ -10,6 +10,7 @@ from itertools import compress, islice, takewhile
 from pathlib import Path
 from typing import TypeVar
 
+from regind.corpora.named import Part, corpus_name, locate
 from regind.support.errors import RegindError, counted, quoted
 from regind.support.packed import members, uncompressed_name
 from regind.support.text import STANDARD_STREAM, read_lines
@@ -22,7 +23,6 @@ from regind.treebank.formats.detection import (
 from regind.treebank.formats.foreign import NOT_SENTENCES
 from regind.treebank.formats.raw_text import detect_beside_raw_text
 from regind.treebank.formats.source import Skipped
-from regind.treebank.named import Part, corpus_name, locate
 from regind.treebank.options import Format, Reading, Selection
 
 log = logging.getLogger(__name__)

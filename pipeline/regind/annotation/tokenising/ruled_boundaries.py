@@ -12,8 +12,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from regind.annotation.learned_boundaries import NO_END, SENTENCE_END, WORD_END
-from regind.annotation.spelling import DIGIT, LOWER, UPPER, character_kinds, code_points
+from regind.annotation.features.spelling import DIGIT, LOWER, UPPER, character_kinds, code_points
+from regind.annotation.tokenising.learned_boundaries import NO_END, SENTENCE_END, WORD_END
 from regind.numeric.arrays import Ints
 
 _TOKEN = re.compile(

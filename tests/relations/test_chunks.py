@@ -1,6 +1,6 @@
 import pytest
 
-from regind.treebank.chunks import chunk_tree
+from regind.relations.chunks import chunk_tree
 from tests.helpers import TREES, read_content
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from regind.annotation.spelling import key_of
+from regind.annotation.features.spelling import key_of
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Ints
 from regind.numeric.compiled import kernel

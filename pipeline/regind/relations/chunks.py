@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from regind.corpora.listing import wsj_number
+from regind.relations.chunk_heads import ChunkNode, flattened
 from regind.support.packed import uncompressed_name
-from regind.treebank.chunk_heads import ChunkNode, flattened
-from regind.treebank.listing import wsj_number
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import Tree
 

@@ -8,9 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from regind.api import interchange
 from regind.automata.automaton import Automaton
 from regind.automata.names import LearnerName, MergeChoice
 from regind.automata.sample import Sample
+from regind.corpora.reader import read_sentences
 from regind.evaluation import scoring
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.layers import Layer, setting_layer
@@ -29,9 +31,7 @@ from regind.support.errors import RegindError
 from regind.support.parallel import workers
 from regind.support.stored import Json
 from regind.support.text import split_fields
-from regind.treebank import interchange
 from regind.treebank.options import Selection
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence
 
 _PathLike: TypeAlias = str | os.PathLike[str]

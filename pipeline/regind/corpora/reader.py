@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import chain, repeat
 from pathlib import Path
 
+from regind.corpora.listing import DIVIDED_BY_SENTENCE, in_order, list_files, select_files
+from regind.corpora.named import corpus_name
 from regind.support.errors import RegindError, counted, location, quoted
 from regind.support.text import SPACES, read_lines
 from regind.treebank.formats import brackets, columns, strings, tagged
@@ -16,8 +18,6 @@ from regind.treebank.formats.quick_brackets import QuickReader
 from regind.treebank.formats.raw_text import detect_beside_raw_text
 from regind.treebank.formats.source import TOO_LONG, Line, Skipped, Source
 from regind.treebank.heads import load_head_rules
-from regind.treebank.listing import DIVIDED_BY_SENTENCE, in_order, list_files, select_files
-from regind.treebank.named import corpus_name
 from regind.treebank.options import Format, Need, Reading, Selection
 from regind.treebank.sentence import LEMMA, MAX_WORDS, Sentence
 from regind.treebank.tag_choice import TagChooser

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from regind.corpora.reader import read_sentences
 from regind.support.errors import RegindError
 from regind.treebank.formats.strings import render_samples
 from regind.treebank.options import Format, Selection
-from regind.treebank.reader import read_sentences
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import Tree
 from regind.treebank.writer import render_conllu

@@ -10,15 +10,15 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from regind.annotation.learned_boundaries import (
+from regind.annotation.tokenising.learned_boundaries import (
     NO_END,
     SENTENCE_END,
     WORD_END,
     LearnedBoundaries,
     train_boundaries,
 )
-from regind.annotation.multiword import Expander, train_expander
-from regind.annotation.ruled_boundaries import RuledBoundaries
+from regind.annotation.tokenising.multiword import Expander, train_expander
+from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
 from regind.numeric.arrays import Ints
 from regind.support.errors import location
 from regind.treebank.component import layers

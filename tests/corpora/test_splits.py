@@ -5,11 +5,11 @@ from xml.etree.ElementTree import ParseError
 import nltk
 import pytest
 
+from regind.corpora.catalogue import DEMO
+from regind.corpora.named import locate
+from regind.corpora.splits import corpus_at, fold_parts
 from regind.support.errors import RegindError
-from regind.treebank.catalogue import DEMO
-from regind.treebank.named import locate
 from regind.treebank.options import Reading
-from regind.treebank.splits import corpus_at, fold_parts
 from scripts.make_demo_treebank import generate
 from tests.helpers import read_file
 

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import Literal, NamedTuple, cast
 
+from regind.corpora.catalogue import UD_NAME, catalogue, fetch
 from regind.support.errors import RegindError, quoted, suggest
 from regind.support.packed import is_member, members
 from regind.support.text import STANDARD_STREAM
-from regind.treebank.catalogue import UD_NAME, catalogue, fetch
 
 Part = Literal["train", "dev", "test"]
 PARTS: tuple[Part, ...] = ("train", "dev", "test")

@@ -1,0 +1,1 @@
+"""What the steps' feature templates read: spelling, word lists, relatives and arcs."""

@@ -1,0 +1,1 @@
+"""From a name or a path to files, their split and their sentences."""

@@ -1,0 +1,1 @@
+"""Parses as terminal pictures and as SVG."""
