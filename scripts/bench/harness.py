@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from regind.corpora.named import Part, locate
-from regind.corpora.splits import corpus_at
+from regind.corpora.corpus import corpus_at
+from regind.corpora.named import locate
+from regind.corpora.parts import Part
 from regind.support.parallel import workers
 from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence
@@ -25,7 +26,7 @@ class Bench:
     quick: bool = False  # Peers train for one pass: their speed is right, and their accuracy not.
 
     def corpus(self, name: str) -> Path:
-        return locate(Path(name)).resolve()
+        return locate(Path(name)).path.resolve()
 
     def peer_model(self, name: str) -> Path:
         return self.cache / f"{name}{'.quick' * self.quick}"

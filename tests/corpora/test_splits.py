@@ -6,8 +6,10 @@ import nltk
 import pytest
 
 from regind.corpora.catalogue import DEMO
+from regind.corpora.corpus import corpus_at
 from regind.corpora.named import locate
-from regind.corpora.splits import corpus_at, fold_parts
+from regind.corpora.parts import fold_parts
+from regind.corpora.reader import read_sentences
 from regind.support.errors import RegindError
 from regind.treebank.options import Reading
 from scripts.make_demo_treebank import generate
@@ -62,6 +64,20 @@ def test_folds_test_everything_once_and_never_on_training_data():
 def test_the_demo_treebank_is_what_its_generator_gives():
     assert DEMO.read_text(encoding="utf-8") == generate()
     assert "synthetic" in corpus_at(Path("demo"), Reading()).caption
+
+
+def test_a_folder_named_like_a_corpus_does_not_stand_for_its_parts(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    split_of(Path("demo"), ["a.mrg"], 10)
+    assert len(read_file(Path("demo"))) == 10
+    assert len(read_file(Path("demo:test"))) == 200
+
+
+def test_a_share_of_the_sentences_cannot_stand_for_files():
+    with pytest.raises(RegindError, match="shares of its sentences"):
+        list(read_sentences([Path("demo:dev"), Path("demo:test")]))
+    with pytest.raises(RegindError, match="shares of its sentences"):
+        corpus_at(Path("demo:dev"), Reading())
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from regind.corpora.catalogue import DEMO
-from regind.corpora.splits import corpus_at
+from regind.corpora.corpus import corpus_at
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.tree_perplexity import log2_probabilities
 from regind.grammar.annotated import AnnotationLearner, train_annotated

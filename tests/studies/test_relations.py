@@ -1,7 +1,7 @@
 import json
 
 from regind.corpora.catalogue import DEMO
-from regind.corpora.splits import corpus_at
+from regind.corpora.corpus import corpus_at
 from regind.evaluation.relations import RelationScores
 from regind.relations.grammars import learn_detection, learn_labelling
 from regind.relations.strategies import Strategies

@@ -33,7 +33,7 @@ def command(names: tuple[str, ...], fetch: bool, as_paths: bool, as_json: bool) 
         raise click.UsageError("Give --path a NAME.")
     chosen = known_names(names)
     for name in chosen if fetch or as_paths else ():
-        path = locate(Path(name))
+        path = locate(Path(name)).path
         if as_paths:
             click.echo(path)
         else:

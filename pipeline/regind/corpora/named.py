@@ -1,28 +1,38 @@
-"""Names that stand for a corpus: `craft`, `ud-wolof:test`, `pautomac/7.pautomac.train`."""
+"""From a name or a path to a place on disk.
+
+Names are such as `craft`, `ud-wolof:test` and `pautomac/7.pautomac.train`.
+"""
 
 import re
 from pathlib import Path
-from typing import Literal, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from regind.corpora.catalogue import UD_NAME, catalogue, fetch
+from regind.corpora.parts import PARTS, Part
 from regind.support.errors import RegindError, quoted, suggest
 from regind.support.packed import is_member, members
 from regind.support.text import STANDARD_STREAM
-
-Part = Literal["train", "dev", "test"]
-PARTS: tuple[Part, ...] = ("train", "dev", "test")
 
 _NAME = re.compile(r"(ud:[^:/]*|[^:/]+)(?::([^/]*)|/(.+))?")
 
 
 class CorpusName(NamedTuple):
+    """A corpus of the catalogue or of UD, perhaps narrowed to one part or to one file."""
+
     corpus: str
     part: Part | None
     file: str
 
 
+class Place(NamedTuple):
+    """Where a treebank is. For a part of a named corpus, that is where the whole corpus is."""
+
+    path: Path
+    name: CorpusName | None  # None if the user gave a path.
+
+
 def corpus_name(path: Path) -> CorpusName | None:
-    """None for anything else. A file or folder that exists goes before a corpus of that name."""
+    """The name that a path spells, if any. A file or folder that exists goes before a name."""
     match = _NAME.fullmatch(path.as_posix())
     if (
         not match
@@ -40,13 +50,13 @@ def corpus_name(path: Path) -> CorpusName | None:
     return CorpusName(corpus, cast(Part | None, part), file or "")
 
 
-def locate(path: Path) -> Path:
-    """Where a treebank is. Of a part, that is where its whole corpus is."""
+def locate(path: Path) -> Place:
+    """The place of a path or of a named corpus, which is downloaded if it is not here."""
     path = path.expanduser() if str(path).startswith("~/") else path
     if name := corpus_name(path):
-        return fetch(name.corpus, name.file)
+        return Place(fetch(name.corpus, name.file), name)
     if _is_present(path):
-        return path
+        return Place(path, None)
     remedy = "Check the path, or name a corpus that `regind corpora` lists."
     raise RegindError("there is no such file or folder", remedy, path)
 

@@ -1,45 +1,23 @@
 """The one path by which every command reads sentences and strings."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import chain
 from pathlib import Path
 
-from regind.corpora.listing import DIVIDED_BY_SENTENCE, in_order, list_files, select_files
-from regind.corpora.named import corpus_name
+from regind.corpora.file_reader import FileReader
+from regind.corpora.numbering import select_files
+from regind.corpora.parts import in_order
+from regind.corpora.resolving import Resolved, resolve
 from regind.support.errors import RegindError, counted, location, quoted
-from regind.support.text import SPACES, read_lines
-from regind.treebank.formats import brackets, columns, strings, tagged
-from regind.treebank.formats import column_variants as variants
-from regind.treebank.formats.corpus_search import is_corpus_search, read_corpus_search
-from regind.treebank.formats.detection import detect_format, suffix_of
-from regind.treebank.formats.quick_brackets import QuickReader
-from regind.treebank.formats.raw_text import detect_beside_raw_text
-from regind.treebank.formats.source import TOO_LONG, Line, Skipped, Source
-from regind.treebank.heads import load_head_rules
-from regind.treebank.options import Format, Need, Reading, Selection
-from regind.treebank.sentence import LEMMA, MAX_WORDS, Sentence
-from regind.treebank.tag_choice import TagChooser
+from regind.treebank.options import Need, Reading, Selection
+from regind.treebank.sentence import Sentence
 
 log = logging.getLogger(__name__)
 
 DEFAULT_READING = Reading()
 EVERYTHING = Selection()
-
-_LINES_TO_DETECT = 100
-_USES_HEADS = ("heads", "anything")
-_READERS: dict[Format, Callable[[Source], Iterator[Sentence]]] = {
-    "malt": columns.read_malt,
-    "columns": lambda source: columns.read_malt(variants.as_words_and_tags(source)),
-    "tagged": tagged.read_tagged,
-    "pos": tagged.read_pos,
-    "plain": strings.read_plain,
-    "text": strings.read_raw_text,
-    "pautomac": strings.read_pautomac,
-    "abbadingo": strings.read_abbadingo,
-    "samples": strings.read_samples,
-}
 
 
 def read_sentences(
@@ -54,34 +32,14 @@ def read_sentences(
     Trees get their heads here. What was passed over is logged once the stream ends, unless
     `quiet` says that the user has been told already.
     """
-    reading = replace(reading, raw_text=need == "text")
-    reader = _Reader(reading, need)
-    name = corpus_name(paths[0]) if len(paths) == 1 else None
-    share = name.part if name and name.corpus in DIVIDED_BY_SENTENCE else None
-    paths = [Path(name.corpus)] if name and share else paths
-    files = select_files(list_files(paths, reader.skipped, reading), selection, reader.skipped)
-    found = kept = 0
-    unseen = set(selection.drop_tags)
-    stream = chain.from_iterable(map(reader.read_file, files))
-    for sentence in in_order(list(stream))[share] if share else stream:
-        found += 1
-        if unseen:
-            unseen.difference_update(sentence.tags)
-        if reason := _reason_to_drop(sentence, selection):
-            reader.skipped.add(reason)
-        else:
-            kept += 1
-            yield sentence
-    if not quiet:
-        reader.report()
-        note_unseen_tags(unseen, location(paths[0]))
-    place = paths[0] if len(paths) == 1 else f"{paths[0]} and the other inputs"
-    if not found and need == "text":
-        return
-    if not found:
-        raise RegindError("it holds no sentences", "Check the path and --format.", place)
-    if not kept:
-        raise _empty_selection(found, place)
+    reader = _reader_for(reading, need)
+    resolved = resolve(paths, reader.skipped, reader.reading)
+    yield from _read(reader, resolved, selection, quiet)
+
+
+def read_files(files: Sequence[Path], reading: Reading, need: Need) -> Iterator[Sentence]:
+    """Stream all the sentences of files that are resolved already."""
+    yield from _read(_reader_for(reading, need), Resolved(files, files), EVERYTHING, quiet=False)
 
 
 def select(sentences: Sequence[Sentence], selection: Selection, name: str) -> list[Sentence]:
@@ -93,10 +51,47 @@ def select(sentences: Sequence[Sentence], selection: Selection, name: str) -> li
 
 
 def note_unseen_tags(tags: Iterable[str], name: str) -> None:
+    """Warn of tags to drop that no sentence has, since they are likely misspelt."""
     for tag in sorted(tags):
         log.warning(
             "No sentence of %s has the tag %s, so none is dropped for it.", name, quoted(tag)
         )
+
+
+def _reader_for(reading: Reading, need: Need) -> FileReader:
+    return FileReader(replace(reading, raw_text=need == "text"), need)
+
+
+def _read(
+    reader: FileReader, resolved: Resolved, selection: Selection, quiet: bool
+) -> Iterator[Sentence]:
+    """The selected sentences. It is an error if there are none, unless raw text is wanted."""
+    files = select_files(list(resolved.files), selection, reader.skipped)
+    sentences: Iterable[Sentence] = chain.from_iterable(map(reader.read_file, files))
+    if resolved.share:
+        sentences = in_order(list(sentences))[resolved.share]
+    found = kept = 0
+    unseen = set(selection.drop_tags)
+    for sentence in sentences:
+        found += 1
+        if unseen:
+            unseen.difference_update(sentence.tags)
+        if reason := _reason_to_drop(sentence, selection):
+            reader.skipped.add(reason)
+        else:
+            kept += 1
+            yield sentence
+    first, *others = resolved.called
+    if not quiet:
+        reader.report()
+        note_unseen_tags(unseen, location(first))
+    place = f"{first} and the other inputs" if others else first
+    if not found and reader.need == "text":
+        return
+    if not found:
+        raise RegindError("it holds no sentences", "Check the path and --format.", place)
+    if not kept:
+        raise _empty_selection(found, place)
 
 
 def _empty_selection(found: int, place: Path | str) -> RegindError:
@@ -116,136 +111,3 @@ def _reason_to_drop(sentence: Sentence, selection: Selection) -> str | None:
     if selection.max_length is not None and len(sentence) > selection.max_length:
         return f"sentence longer than {counted(selection.max_length, 'word')}"
     return None
-
-
-class _Reader:
-    def __init__(self, reading: Reading, need: Need) -> None:
-        self.reading = reading
-        self.need = need
-        self.head_rules = load_head_rules(reading.head_rules, reading.marked_heads)
-        self.quick_trees = QuickReader(self.head_rules, self._trees)
-        self.skipped = Skipped()
-        self.guessed_plain = False
-        self.tag_choice = TagChooser(reading)
-
-    def read_file(self, path: Path) -> Iterator[Sentence]:
-        lines = enumerate(read_lines(path, self.reading.encoding), 1)
-        opening = _take_opening(lines)
-        source = Source(str(path), chain(opening, lines), self.skipped, self.reading.skip_bad)
-        texts = [text for _, text in opening]
-        chosen = self._format_of(path, texts)
-        empty = True
-        for sentence in self._sentences(source, chosen, texts):
-            empty = False
-            if self.need in ("words", "text") and chosen in ("plain", "tagged"):
-                strings.drop_sentence_markers(source, sentence)
-            if self.need == "text" and chosen == "plain":
-                sentence.tags = ["_"] * len(sentence)
-            if sentence.failed or sentence.is_raw:
-                yield sentence
-                continue
-            if not sentence.forms and self.need != "strings":
-                source.skip("string with no symbols", sentence.line)
-                continue
-            try:
-                self._check(sentence, chosen)
-            except RegindError as error:
-                source.reject(error)
-            else:
-                yield sentence
-        if empty:
-            self.skipped.add("file with no sentences", str(path))
-
-    def report(self) -> None:
-        self.skipped.report()
-        if self.guessed_plain:
-            log.info("The input is read as bare strings, one a line; --format chooses.")
-        if self.need in _USES_HEADS:
-            self.head_rules.warn_of_misfit()
-        if not self.reading.all_tags and self.need != "text":
-            self.tag_choice.report(advise=self.need != "words")
-
-    def _format_of(self, path: Path, opening: list[str]) -> Format:
-        chosen = self.reading.format
-        if chosen == "auto":
-            chosen = (detect_beside_raw_text if self.need == "text" else detect_format)(
-                path, opening
-            )
-            self.guessed_plain |= chosen == "plain"
-            if self.need == "text" and chosen in ("tagged", "pos", "malt", "columns"):
-                log.info("The input is read as words with their tags; --format text is raw text.")
-        if chosen == "text" and self.need != "text":
-            raise RegindError(
-                "only a model from `regind train` takes raw text",
-                "Give --format plain if the text is cut into words, a sentence on each line.",
-                path,
-            )
-        return chosen
-
-    def _sentences(self, source: Source, chosen: Format, opening: list[str]) -> Iterator[Sentence]:
-        if chosen == "brackets" and is_corpus_search(suffix_of(Path(source.path)), opening):
-            trees = read_corpus_search(source)
-            return self._converted_trees(source, trees)
-        if chosen in ("brackets", "ontonotes"):
-            source = variants.from_ontonotes(source) if chosen == "ontonotes" else source
-            is_usual = not (
-                self.need == "tree" or self.reading.skip_bad or self.reading.marked_heads
-            )
-            return (
-                self.quick_trees(source)
-                if is_usual and chosen == "brackets"
-                else self._trees(source)
-            )
-        if chosen == "conll2009":
-            source = variants.from_conll_2009(source, self.reading.predicted)
-        elif chosen in ("conllu", "conllx"):
-            source = variants.as_ten_columns(source)
-        else:
-            return _READERS[chosen](source)
-        return map(self.tag_choice.choose, columns.read_conll(source))
-
-    def _trees(self, source: Source) -> Iterator[Sentence]:
-        read = brackets.read_trees(source, self.reading.keep_failures)
-        return self._converted_trees(source, zip(read, repeat(None)))
-
-    def _converted_trees(
-        self, source: Source, trees: Iterable[tuple[brackets.ReadTree, list[str] | None]]
-    ) -> Iterator[Sentence]:
-        for (line, tree, nodes), lemmas in trees:
-            forms, tags, heads = self.head_rules.convert(nodes)
-            sentence = Sentence(forms, tags, heads, tree, source.path, line, failed=not nodes)
-            if forms or sentence.failed:
-                yield sentence.with_column(LEMMA, lemmas) if lemmas else sentence
-            else:
-                source.skip("tree with no words", line)
-
-    def _check(self, sentence: Sentence, chosen: Format) -> None:
-        if len(sentence) > MAX_WORDS and self.need != "text":
-            raise sentence.error(TOO_LONG, "Split the text into sentences.")
-        if self.need == "tree":
-            sentence.required_tree()
-        if self.need == "heads":
-            sentence.required_heads()
-        has_columns = chosen in ("conllu", "conllx", "conll2009", "malt")
-        if (
-            has_columns
-            and not self.reading.predicted
-            and self.need not in ("text", "words", "anything")
-            and sentence.tags.count("_") == len(sentence)
-        ):
-            column = "" if self.reading.tags == "auto" else f" in {self.reading.tags.upper()}"
-            raise sentence.error(
-                f"the sentence has no tags{column}",
-                "Tag the text first, or choose the other column with --tags.",
-            )
-
-
-def _take_opening(lines: Iterable[Line]) -> list[Line]:
-    """Enough lines to tell the format, however many blank ones and comments come first."""
-    opening, filled = [], 0
-    for line in lines:
-        opening.append(line)
-        filled += line[1].lstrip(SPACES)[:1] not in ("", "#")
-        if filled == _LINES_TO_DETECT or len(opening) == 100 * _LINES_TO_DETECT:
-            break
-    return opening

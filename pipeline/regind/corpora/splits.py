@@ -1,191 +1,130 @@
-"""Dividing a corpus into training, development and test parts."""
+"""From a treebank's files to their split into train, dev and test. No file is opened."""
 
-import logging
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple
 
-from regind.corpora.catalogue import DEMO
-from regind.corpora.listing import (
-    FEWEST_FILES_TO_DIVIDE,
-    OUTSIDE_WSJ,
-    SAMPLE_FILES,
-    as_named,
-    in_order,
-    list_files,
-    select_files,
-    wsj_number,
-)
-from regind.corpora.named import PARTS, Part, corpus_name, locate
-from regind.corpora.reader import read_sentences
-from regind.support.errors import RegindError, counted
-from regind.support.files import digest
+from regind.corpora.numbering import OUTSIDE_WSJ, select_files, wsj_number
+from regind.corpora.parts import PARTS, Part, in_order
 from regind.treebank.formats.source import Skipped
-from regind.treebank.options import Need, Reading, Selection
-from regind.treebank.sentence import Sentence
+from regind.treebank.options import Selection
 
-log = logging.getLogger(__name__)
+Ranges = Mapping[Part, str]  # For each part its sections or file numbers, such as "02-21".
 
-Item = TypeVar("Item")
+WSJ_SECTIONS: Ranges = {"train": "02-22", "dev": "00", "test": "23"}
+SAMPLE_FILES: Ranges = {"train": "1-139", "dev": "140-159", "test": "160-199"}
 
-
-WSJ_SECTIONS: dict[Part, str] = {"train": "02-22", "dev": "00", "test": "23"}
-_USUAL_OVERLAP = 0.1  # Headlines and formulas recur in any corpus.
-
-
-@dataclass(frozen=True)
-class Corpus:
-    """A treebank with its split. Nothing is read until it is asked for."""
-
-    name: str
-    split: str  # In words, for captions.
-    files: tuple[Path, ...]
-    parts: Mapping[Part, tuple[Path, ...]]  # A part that is absent is a share of the sentences.
-    reading: Reading
-    is_standard: bool = False  # Whether the split is the corpus's own, and not just a share.
-    keeps_trees: bool = False
-    archive_sha256: str | None = None  # Of a download whose checksum was not known beforehand.
-
-    @property
-    def caption(self) -> str:
-        return f"{self.name} ({self.split})"
-
-    def read_all(self, need: Need = "heads") -> Iterator[Sentence]:
-        return read_sentences(self.files, self.reading, need=need)
-
-    def read(self, need: Need = "heads") -> dict[Part, list[Sentence]]:
-        """The sentences of all three parts, with their trees only if those are needed."""
-        if shared := set(self.parts.get("train", ())) & set(self.parts.get("test", ())):
-            log.warning("%s is in both train and test, so scores are not held out.", min(shared))
-        parts = {part: self._load(files, need) for part, files in self.parts.items()}
-        if not parts:
-            parts = in_order(self._load(self.files, need))
-        elif "dev" not in parts:
-            cut = len(parts["train"]) * 9 // 10
-            parts["train"], parts["dev"] = parts["train"][:cut], parts["train"][cut:]
-        if not all(parts.values()):
-            raise RegindError(
-                f"{counted(sum(map(len, parts.values())), 'sentence')} cannot fill three parts",
-                "Give a larger corpus, or name corpus.train, corpus.dev and corpus.test.",
-                self.name,
-            )
-        warn_of_overlap(parts["train"], parts["test"], "test")
-        return {part: parts[part] for part in PARTS}
-
-    def _load(self, files: Sequence[Path], need: Need) -> list[Sentence]:
-        sentences = []
-        for sentence in read_sentences(files, self.reading, need=need):
-            if (
-                need != "tree" and not self.keeps_trees
-            ):  # Trees take several times the memory of all the rest.
-                sentence.tree = None
-            sentences.append(sentence)
-        return sentences
+_FEWEST_FILES_TO_DIVIDE = 10
+_PART_NAMES: dict[str, Part] = {
+    **dict.fromkeys(("train", "training"), "train"),
+    **dict.fromkeys(("dev", "devel", "development", "valid", "validation", "testa"), "dev"),
+    **dict.fromkeys(("test", "testing", "testb"), "test"),
+}
 
 
-def corpus_of_parts(paths: Mapping[Part, Sequence[Path]], reading: Reading) -> Corpus:
-    """A corpus whose parts the user named. Without dev, training gives up its last tenth."""
-    skipped = Skipped()
-    parts = {part: tuple(list_files(names, skipped, reading)) for part, names in paths.items()}
-    skipped.report()
-    names = {part: ", ".join(path.name for path in paths[part]) for part in paths}
-    split = _describe({"dev": "the last tenth of train", **names})
-    files = tuple(dict.fromkeys(file for part in parts.values() for file in part))
-    return Corpus(_name(paths["train"][0], files), split, files, parts, reading)
+class Split(NamedTuple):
+    """Which files make each part."""
+
+    files: list[Path]  # The whole treebank, without other corpora that lie beside it.
+    parts: dict[Part, list[Path]]  # A part that is absent is a share of the sentences.
+    description: str
+    is_standard: bool  # The user or the treebank chose it, so it is not just a share.
+    known_as: str | None  # The treebank's name, if its files give it away.
 
 
-def corpus_at(
-    path: Path,
-    reading: Reading,
-    sections: Mapping[Part, str] | None = None,
-    numbers: Mapping[Part, str] | None = None,
-    wsj_sections: Mapping[Part, str] = WSJ_SECTIONS,
-    quiet: bool = False,
-) -> Corpus:
-    """A corpus split as asked, or else as is usual for what the path holds."""
-    skipped = Skipped()
-    files = list_files([path], skipped, reading)
-    name = _name(path, files)
+def split_files(
+    files: list[Path],
+    skipped: Skipped,
+    sections: Ranges | None = None,
+    numbers: Ranges | None = None,
+    wsj_sections: Ranges = WSJ_SECTIONS,
+) -> Split:
+    """The split by the given sections or file numbers, or else the usual one for these files."""
+    known_as, is_chosen = None, bool(sections or numbers)
     wsj = [file for file in files if wsj_number(file)]
-    present = {wsj_number(file) or 0 for file in wsj}
-    if {2, 23} <= {number // 100 for number in present}:
-        for other in sorted(set(files) - set(wsj)):
-            skipped.add(OUTSIDE_WSJ, str(other))
-        name, files = "the Wall Street Journal treebank", wsj
-        sections = sections or (None if numbers else wsj_sections)
-    elif present == set(range(1, 200)) and wsj == files:
-        name = "ptb-sample"
-        numbers = numbers or (None if sections else SAMPLE_FILES)
-    elif not (sections or numbers) and (named := as_named(files)):
-        for other in sorted(set(files).difference(*named.values())):
-            skipped.add("file beside those named train, dev and test", str(other))
-        files = [file for file in files if any(file in part for part in named.values())]
-    if not quiet:
-        skipped.report()
-    split, parts = _divide(files, sections, numbers)
-    given = corpus_name(path)
-    is_standard = bool(
-        sections or numbers or as_named(files) or (given and not (given.part or given.file))
-    )
-    archive = digest(located) if given and (located := locate(path)).suffix == ".gz" else None
-    return Corpus(name, split, tuple(files), parts, reading, is_standard, archive_sha256=archive)
-
-
-def warn_of_overlap(train: Sequence[Sentence], held_out: Sequence[Sentence], part: str) -> None:
-    seen = {tuple(sentence.forms) for sentence in train}
-    repeated = sum(tuple(sentence.forms) in seen for sentence in held_out)
-    if repeated > _USUAL_OVERLAP * len(held_out):
-        log.warning(
-            "%s of the %s also in train, so the scores flatter. Check for copies of the corpus.",
-            f"{repeated:,}",
-            f"{counted(len(held_out), f'{part} sentence')} {'is' if repeated == 1 else 'are'}",
+    wsj_numbers = {wsj_number(file) or 0 for file in wsj}
+    if {2, 23} <= {number // 100 for number in wsj_numbers}:
+        known_as, files = (
+            "the Wall Street Journal treebank",
+            _only(wsj, files, skipped, OUTSIDE_WSJ),
         )
+        sections = sections if is_chosen else wsj_sections
+    elif wsj_numbers == set(range(1, 200)) and wsj == files:
+        known_as = "ptb-sample"
+        numbers = numbers if is_chosen else SAMPLE_FILES
+    elif not is_chosen and (named := as_named(files)):
+        wanted = [file for part in named.values() for file in part]
+        files = _only(wanted, files, skipped, "file beside those named train, dev and test")
+    description, parts = _divide(files, sections, numbers)
+    is_standard = bool(sections or numbers or as_named(files))
+    return Split(files, parts, description, is_standard, known_as)
 
 
-def fold_parts(items: Sequence[Item], folds: int, fold: int) -> dict[Part, list[Item]]:
-    """One round of cross-validation: a block to test on, the next for dev, the rest to train."""
-    if not 3 <= folds <= len(items):
-        raise RegindError(
-            f"{counted(len(items), 'sentence')} cannot be cut into {counted(folds, 'fold')}",
-            "Set `folds` to at least 3 and at most the number of sentences.",
-        )
-    parts: dict[Part, list[Item]] = {part: [] for part in PARTS}
-    roles: dict[int, Part] = {fold: "test", (fold + 1) % folds: "dev"}
-    for position, item in enumerate(items):
-        parts[roles.get(position * folds // len(items), "train")].append(item)
-    return parts
+def as_named(
+    files: Sequence[Path], needed: Sequence[Part] = ("train", "test")
+) -> dict[Part, list[Path]]:
+    """The parts of a folder whose files or subfolders say train, dev or test, as those of UD do.
+
+    It is empty if a `needed` part is missing. A file below the folder of another of its part is
+    taken for a copy.
+    """
+    parts: dict[Part, list[Path]] = {}
+    in_part_folders: set[Path] = set()
+    depth = _shared_depth(files)
+    for file in files:
+        by_folder = _parts_among(file.parent.parts[depth:])
+        said = _parts_among(re.split(r"[^a-z]+", file.name.lower())) or by_folder
+        if len(said) == 1:
+            parts.setdefault(next(iter(said)), []).append(file)
+            if by_folder:
+                in_part_folders.add(file)
+    for part, own in parts.items():
+        above = {file.parent for file in own if file not in in_part_folders}
+        parts[part] = [file for file in own if above.isdisjoint(file.parent.parents)]
+    return parts if all(part in parts for part in needed) else {}
 
 
-def _divide(
-    files: list[Path], sections: Mapping[Part, str] | None, numbers: Mapping[Part, str] | None
-) -> tuple[str, dict[Part, tuple[Path, ...]]]:
-    if ranges := sections or numbers:
-        parts = {
-            part: select_files(
-                files, Selection(sections=text) if sections else Selection(files=text), Skipped()
-            )
-            for part, text in ranges.items()
-        }
-        split = f"{'sections' if sections else 'files'}: {_describe(ranges)}"
-    elif parts := as_named(files):
-        split = "train, dev and test files as named"
-        if "dev" not in parts:
-            split = "train and test files as named, dev the last tenth of train"
-    elif len(files) >= FEWEST_FILES_TO_DIVIDE:
-        parts = in_order(files)
-        sizes = "/".join(str(len(part)) for part in parts.values())
-        split = f"80/10/10 in order, by file: {sizes}"
-    else:
-        split = "80/10/10 in order, by sentence"
-    return split, {part: tuple(chosen) for part, chosen in parts.items()}
-
-
-def _describe(parts: Mapping[Part, str]) -> str:
+def describe(parts: Mapping[Part, str]) -> str:
+    """A split in words, such as "train 02-21, dev 22, test 23"."""
     return ", ".join(f"{part} {parts[part]}" for part in PARTS)
 
 
-def _name(path: Path, files: Sequence[Path]) -> str:
-    if DEMO in map(Path.resolve, files[:1]) or DEMO in files:
-        return "the synthetic demo treebank"
-    return path.absolute().name or str(path)
+def _divide(
+    files: list[Path], sections: Ranges | None, numbers: Ranges | None
+) -> tuple[str, dict[Part, list[Path]]]:
+    """The first split that fits: its description, and the files of its parts."""
+    if ranges := sections or numbers:
+        parts = {}
+        for part, text in ranges.items():
+            selection = Selection(sections=text) if sections else Selection(files=text)
+            parts[part] = select_files(files, selection, Skipped())
+        return f"{'sections' if sections else 'files'}: {describe(ranges)}", parts
+    if parts := as_named(files):
+        if "dev" in parts:
+            return "train, dev and test files as named", parts
+        return "train and test files as named, dev the last tenth of train", parts
+    if len(files) >= _FEWEST_FILES_TO_DIVIDE:
+        parts = in_order(files)
+        sizes = "/".join(str(len(part)) for part in parts.values())
+        return f"80/10/10 in order, by file: {sizes}", parts
+    return "80/10/10 in order, by sentence", {}
+
+
+def _only(wanted: list[Path], files: list[Path], skipped: Skipped, kind: str) -> list[Path]:
+    """The wanted files, in the order of `files`. The others are noted as skipped."""
+    others = set(files).difference(wanted)
+    for other in sorted(others):
+        skipped.add(kind, str(other))
+    return [file for file in files if file not in others]
+
+
+def _shared_depth(files: Sequence[Path]) -> int:
+    """How many folders all the paths begin with. Their names say nothing about the parts."""
+    levels = zip(*(file.parent.parts for file in files), strict=False)
+    return len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+
+
+def _parts_among(words: Sequence[str]) -> set[Part]:
+    return {_PART_NAMES[word] for word in map(str.lower, words) if word in _PART_NAMES}

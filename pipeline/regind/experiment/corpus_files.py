@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from regind.corpora.named import PARTS, Part
+from regind.corpora.corpus import Corpus
+from regind.corpora.parts import PARTS, Part, warn_of_overlap
 from regind.corpora.reader import note_unseen_tags, read_sentences, select
-from regind.corpora.splits import Corpus, warn_of_overlap
 from regind.experiment.plan import Plan
 from regind.experiment.settings import Config, SelectSettings
 from regind.support.errors import RegindError

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from regind.annotation.parser import WholeParser
 from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
 from regind.annotation.tokenising.tokeniser import written_tokens
-from regind.corpora.listing import as_named
-from regind.corpora.named import Part
+from regind.corpora.corpus import Corpus, corpus_at
+from regind.corpora.parts import Part, warn_of_overlap
 from regind.corpora.reader import read_sentences
-from regind.corpora.splits import Corpus, corpus_at, warn_of_overlap
+from regind.corpora.splits import as_named
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.evalb import score_labelled_brackets
 from regind.evaluation.punctuation import Punctuation

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from regind.corpora.named import PARTS, Part
+from regind.corpora.parts import PARTS, Part
 from regind.corpora.reader import read_sentences
 from regind.corpora.reader import select as select_sentences
 from regind.experiment.corpus_files import convert_corpus, refuse_overwriting

@@ -11,8 +11,9 @@ from typing import Generic, TypeVar
 from filelock import FileLock, Timeout
 
 from regind.corpora.catalogue import DEMO
-from regind.corpora.named import Part
-from regind.corpora.splits import WSJ_SECTIONS, Corpus
+from regind.corpora.corpus import Corpus
+from regind.corpora.parts import Part
+from regind.corpora.splits import WSJ_SECTIONS
 from regind.experiment.cache import CACHE_FOLDER, StageCache
 from regind.experiment.corpus_files import refuse_overwriting
 from regind.experiment.plan import Plan, Stage

@@ -17,9 +17,10 @@ from pydantic import (
 )
 
 from regind.corpora.catalogue import DEMO
-from regind.corpora.listing import parse_ranges
-from regind.corpora.named import PARTS, Part
-from regind.corpora.splits import WSJ_SECTIONS, Corpus, corpus_at, corpus_of_parts
+from regind.corpora.corpus import Corpus, corpus_at, corpus_of_parts
+from regind.corpora.numbering import parse_ranges
+from regind.corpora.parts import PARTS, Part
+from regind.corpora.splits import WSJ_SECTIONS
 from regind.evaluation.brackets import Convention
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.layers import Key, Layer, bundled_configs, file_layer, resolve

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from regind.corpora.listing import wsj_number
+from regind.corpora.numbering import wsj_number
 from regind.relations.chunk_heads import ChunkNode, flattened
 from regind.support.packed import uncompressed_name
 from regind.treebank.sentence import Sentence

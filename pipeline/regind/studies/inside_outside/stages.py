@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from regind.corpora.splits import fold_parts
+from regind.corpora.parts import fold_parts
 from regind.evaluation.bracket_runs import BracketRuns, RunCounts, count_baselines, outcome_of
 from regind.evaluation.brackets import Convention, count_brackets
 from regind.evaluation.significance import Ratio

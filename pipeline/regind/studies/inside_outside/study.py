@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from regind.corpora.splits import Corpus, corpus_at
+from regind.corpora.corpus import Corpus, corpus_at
 from regind.experiment.phrase_files import PhraseSource, write_phrases
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study

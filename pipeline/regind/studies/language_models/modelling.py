@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from regind.automata.sample import String
-from regind.corpora.named import Part
+from regind.corpora.parts import Part
 from regind.corpora.reader import read_sentences
 from regind.experiment.corpus_files import selected_parts
 from regind.language.classes import (

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.automata.sample import String, read_sample
-from regind.corpora.named import PARTS, Part
-from regind.corpora.splits import Corpus
+from regind.corpora.corpus import Corpus
+from regind.corpora.parts import PARTS, Part
 from regind.experiment.corpus_files import selected_parts
 from regind.experiment.settings import SelectSettings
 from regind.language.classes import (

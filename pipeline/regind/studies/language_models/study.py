@@ -4,8 +4,8 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from regind.corpora.named import PARTS
-from regind.corpora.splits import Corpus
+from regind.corpora.corpus import Corpus
+from regind.corpora.parts import PARTS
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
 from regind.language.learning import LanguageRecipe

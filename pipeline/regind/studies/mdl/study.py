@@ -1,6 +1,6 @@
 """Grammar induction by description length, with dynamic distributional classification."""
 
-from regind.corpora.splits import Corpus
+from regind.corpora.corpus import Corpus
 from regind.experiment.phrase_files import PhraseSource, write_phrases
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study

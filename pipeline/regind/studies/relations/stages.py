@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from regind.corpora.named import PARTS, Part
+from regind.corpora.corpus import Corpus
+from regind.corpora.parts import PARTS, Part
 from regind.corpora.reader import read_sentences
-from regind.corpora.splits import Corpus
 from regind.evaluation.relations import RelationScores, score_relations
 from regind.experiment.corpus_files import PartFiles, read_part, selected_parts
 from regind.experiment.run_folder import RunFolder

@@ -1,6 +1,6 @@
 """Infante-Lopez and de Rijke (2006): strings of tags and of relations, at the main verb."""
 
-from regind.corpora.splits import Corpus
+from regind.corpora.corpus import Corpus
 from regind.experiment.corpus_files import part_files
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study

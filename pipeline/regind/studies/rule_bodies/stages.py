@@ -10,9 +10,8 @@ from regind.automata.learning import Learner
 from regind.automata.sample import Sample
 from regind.automata.sizing import learn_at_size
 from regind.automata.tuning import Sweep
-from regind.corpora.named import PARTS, Part
+from regind.corpora.parts import PARTS, Part, fold_parts
 from regind.corpora.reader import select
-from regind.corpora.splits import fold_parts
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.corpus_files import PartFiles, read_part

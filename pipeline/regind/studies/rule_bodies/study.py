@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from regind.automata.learning import Learner
-from regind.corpora.splits import Corpus
+from regind.corpora.corpus import Corpus
 from regind.experiment.corpus_files import PartFiles, convert_corpus, part_files
 from regind.experiment.plan import Plan
 from regind.experiment.run_folder import write_corpus_record

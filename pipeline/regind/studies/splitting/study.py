@@ -1,6 +1,6 @@
 """Which way of splitting tags makes the best grammar: by word, by head, or by EM."""
 
-from regind.corpora.splits import Corpus
+from regind.corpora.corpus import Corpus
 from regind.experiment.corpus_files import convert_corpus, part_files
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study

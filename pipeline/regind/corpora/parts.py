@@ -1,0 +1,48 @@
+"""The train, dev and test parts of a corpus, and ways to cut any sequence into them."""
+
+import logging
+from collections.abc import Sequence
+from typing import Literal, TypeVar
+
+from regind.support.errors import RegindError, counted
+from regind.treebank.sentence import Sentence
+
+log = logging.getLogger(__name__)
+
+Item = TypeVar("Item")
+Part = Literal["train", "dev", "test"]
+PARTS: tuple[Part, ...] = ("train", "dev", "test")
+
+_USUAL_OVERLAP = 0.1  # Headlines and formulas recur in any corpus.
+
+
+def in_order(items: Sequence[Item]) -> dict[Part, list[Item]]:
+    """The first 80% of the items as train, the next 10% as dev and the last 10% as test."""
+    dev, test = len(items) * 8 // 10, len(items) * 9 // 10
+    return {"train": list(items[:dev]), "dev": list(items[dev:test]), "test": list(items[test:])}
+
+
+def fold_parts(items: Sequence[Item], folds: int, fold: int) -> dict[Part, list[Item]]:
+    """One round of cross-validation: a block to test on, the next for dev, the rest to train."""
+    if not 3 <= folds <= len(items):
+        raise RegindError(
+            f"{counted(len(items), 'sentence')} cannot be cut into {counted(folds, 'fold')}",
+            "Set `folds` to at least 3 and at most the number of sentences.",
+        )
+    parts: dict[Part, list[Item]] = {part: [] for part in PARTS}
+    roles: dict[int, Part] = {fold: "test", (fold + 1) % folds: "dev"}
+    for position, item in enumerate(items):
+        parts[roles.get(position * folds // len(items), "train")].append(item)
+    return parts
+
+
+def warn_of_overlap(train: Sequence[Sentence], held_out: Sequence[Sentence], part: str) -> None:
+    """Warn if unusually many sentences of a held-out part are in train too."""
+    seen = {tuple(sentence.forms) for sentence in train}
+    repeated = sum(tuple(sentence.forms) in seen for sentence in held_out)
+    if repeated > _USUAL_OVERLAP * len(held_out):
+        log.warning(
+            "%s of the %s also in train, so the scores flatter. Check for copies of the corpus.",
+            f"{repeated:,}",
+            f"{counted(len(held_out), f'{part} sentence')} {'is' if repeated == 1 else 'are'}",
+        )
