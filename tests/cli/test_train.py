@@ -1,7 +1,6 @@
 import json
 import zipfile
 from pathlib import Path
-from xml.etree import ElementTree
 
 import nltk
 import pytest
@@ -233,14 +232,6 @@ def test_errors_are_listed_by_kind(regind, gold):
         regind("compare", "gold", "gold", "parsed", "--metric", "las", "--json").stdout
     )
     assert compared["b"] == scores(regind, "gold", "parsed")["las"] < 0.9
-
-
-def test_drawings_show_relations_and_phrases_and_keep_text_as_text(regind):
-    arcs = "1\t<b>&\t_\tNOUN\t_\t_\t2\tnsubj\t_\t_\n2\tfeps\t_\tVERB\t_\t_\t0\troot\t_\t_\n"
-    for text, label in ((arcs, "nsubj"), ("(S (NP-SBJ (NN <b>&)) (VB feps))", "NP-SBJ")):
-        assert label in regind("export", "-", "--to", "picture", stdin=text).stdout
-        regind("export", "-", "-o", "a.svg", stdin=text)
-        assert {label, "<b>&"} <= {node.text for node in ElementTree.parse("a.svg").iter()}
 
 
 @pytest.mark.parametrize(

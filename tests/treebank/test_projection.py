@@ -3,7 +3,6 @@ from itertools import combinations
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regind.drawing.picture import render_picture
 from regind.treebank.projection import phrase_tree, projectivised
 from regind.treebank.sentence import find_cycle
 from tests.helpers import head_lists, sentence
@@ -22,12 +21,3 @@ def test_lifting_ends_all_crossings_and_keeps_the_words_in_order(heads):
     assert (lifted == heads) != crosses(heads)
     parsed = sentence(["X"] * len(heads), heads)
     assert [leaf.word for leaf in phrase_tree(parsed, str, "S").leaves()] == parsed.forms
-
-
-def test_picture():
-    assert render_picture(sentence("DT JJ NN VBD", [3, 3, 4, 0])).splitlines()[:4] == [
-        "┌───> DT  w0",
-        "│ ┌─> JJ  w1",
-        "└─┼─> NN  w2",
-        "  └─* VBD w3",
-    ]

@@ -5,22 +5,24 @@ from collections.abc import Iterable
 from html import escape
 from typing import NamedTuple
 
-from regind.drawing.picture import arc_levels
+from regind.drawing.arcs import PlacedArc, dependency_arcs
 from regind.support.text import printable
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import Tree
 
 # In pixels.
 _CHARACTER, _GAP, _LEVEL, _LINE, _MARGIN = 8, 18, 26, 17, 16
-_STYLE = (
-    "text{font:13px sans-serif;text-anchor:middle;fill:#111}"
-    ".note{font-size:11px;fill:#555}"
-    ".label{font-size:11px;fill:#0b5c97;stroke:#fff;stroke-width:4;paint-order:stroke}"
-    "path{fill:none;stroke:#666}.tip{fill:#666}"
-)
+
+# The looks are attributes. Inside a web page, a style sheet would apply to all of the page, and
+# the page's own rules would apply to our classes.
+_DEFAULTS = 'font-family="sans-serif" font-size="13" text-anchor="middle" fill="#111"'
+_TAG = ' font-size="11" fill="#555"'
+_LABEL = ' font-size="11" fill="#0b5c97" stroke="#fff" stroke-width="4" paint-order="stroke"'
 
 
 class _Figure(NamedTuple):
+    """One sentence's shapes, from its own top left corner."""
+
     width: float
     height: float
     shapes: list[str]
@@ -36,40 +38,46 @@ def render_svg(sentences: Iterable[Sentence], arcs: bool) -> str:
         groups += [f'<g transform="translate({_MARGIN} {height:.0f})">', *figure.shapes, "</g>"]
         width, height = max(width, figure.width + 2 * _MARGIN), height + figure.height + 2 * _MARGIN
     size = f'width="{width:.0f}" height="{height:.0f}"'
-    top = f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width:.0f} {height:.0f}">'
-    return "\n".join(
-        [top, f"<style>{_STYLE}</style>", f'<rect {size} fill="#fff"/>', *groups, "</svg>\n"]
-    )
+    view = f'viewBox="0 0 {width:.0f} {height:.0f}"'
+    top = f'<svg xmlns="http://www.w3.org/2000/svg" {size} {view} {_DEFAULTS}>'
+    return "\n".join([top, f'<rect {size} fill="#fff"/>', *groups, "</svg>\n"])
 
 
 def _dependencies(sentence: Sentence) -> _Figure:
+    """Words on one line, with their tags below and their arcs above."""
     heads = sentence.required_heads()
-    relations = (
-        sentence.relations if sentence.relations and sentence.is_labelled else [""] * len(heads)
-    )
-    arcs = [(head - 1, word) for word, head in enumerate(heads) if head]
-    levels = arc_levels(arcs)
-    base, middles, width = _LEVEL * (max(levels, default=0) + 1.3), [], 0.0
-    shapes = []
+    relations = (sentence.is_labelled and sentence.relations) or [""] * len(heads)
+    arcs = dependency_arcs(heads)
+    base = _LEVEL * (max((arc.level for arc in arcs), default=0) + 1.3)  # Where the arcs end.
+    shapes, middles, width = [], [], 0.0
     for form, tag, relation in zip(sentence.forms, sentence.tags, relations, strict=True):
         room = max(map(_width, (form, tag, relation))) + _GAP
         middles.append(middle := width + room / 2)
-        shapes += [_text(form, middle, base + _LINE), _text(tag, middle, base + 2 * _LINE, "note")]
+        shapes += [_text(form, middle, base + _LINE), _text(tag, middle, base + 2 * _LINE, _TAG)]
         width += room
-    labels = []
-    for (head, word), level in zip(arcs, levels, strict=True):
-        ahead, top = 1 if head < word else -1, base - _LEVEL * level
-        start, end = middles[head] + ahead * 6, middles[word]
-        bend = ahead * min(10.0, abs(end - start) / 2)
-        shapes.append(
-            f'<path d="M{start:.1f} {base:.1f}V{top + 10:.1f}q0 -10 {bend:.1f} -10H{end - bend:.1f}'
-            f'q{bend:.1f} 0 {bend:.1f} 10V{base:.1f}"/>{_tip(end, base)}'
-        )
-        labels.append(_text(relations[word], (start + end) / 2, top - 3, "label"))
-    for word in (word for word, head in enumerate(heads) if not head):
-        shapes.append(f'<path d="M{middles[word]:.1f} 14V{base:.1f}"/>{_tip(middles[word], base)}')
-        labels.append(_text(relations[word] or "root", middles[word], 10, "label"))
+    labels = []  # They come last, so that no line is drawn over them.
+    for arc in arcs:
+        arrow, label = _arc(arc, relations[arc.dependent], middles, base)
+        shapes.append(arrow)
+        labels.append(label)
+    for head, relation, middle in zip(heads, relations, middles, strict=True):
+        if not head:
+            shapes.append(_line(f"M{middle:.1f} 14V{base:.1f}") + _tip(middle, base))
+            labels.append(_text(relation or "root", middle, 10, _LABEL))
     return _Figure(width, base + 2 * _LINE, shapes + labels)
+
+
+def _arc(arc: PlacedArc, relation: str, middles: list[float], base: float) -> tuple[str, str]:
+    """An arrow with rounded corners, and its label. It starts beside the tip of its head's own."""
+    ahead = 1 if arc.head < arc.dependent else -1
+    start, end = middles[arc.head] + ahead * 6, middles[arc.dependent]
+    top = base - _LEVEL * arc.level
+    bend = ahead * min(10.0, abs(end - start) / 2)
+    up = f"M{start:.1f} {base:.1f}V{top + 10:.1f}q0 -10 {bend:.1f} -10"
+    across = f"H{end - bend:.1f}"
+    down = f"q{bend:.1f} 0 {bend:.1f} 10V{base:.1f}"
+    label = _text(relation, (start + end) / 2, top - 3, _LABEL)
+    return _line(up + across + down) + _tip(end, base), label
 
 
 def _phrases(tree: Tree) -> _Figure:
@@ -84,14 +92,14 @@ def _phrases(tree: Tree) -> _Figure:
             room = max(_width(node.word), _width(node.label), 40) + _GAP
             middle, width = width + room / 2, width + room
             shapes.extend(
-                (_text(node.label, middle, base, "note"), _text(node.word, middle, base + _LINE))
+                (_text(node.label, middle, base, _TAG), _text(node.word, middle, base + _LINE))
             )
             return middle, base
         x, y = (children[0][0] + children[-1][0]) / 2, min(low for _, low in children) - step
         shapes.extend(
-            f'<path d="M{x:.1f} {y + 5:.1f}v8H{at:.1f}V{low - 13:.1f}"/>' for at, low in children
+            _line(f"M{x:.1f} {y + 5:.1f}v8H{at:.1f}V{low - 13:.1f}") for at, low in children
         )
-        shapes.append(_text(node.label, x, y, "label"))
+        shapes.append(_text(node.label, x, y, _LABEL))
         return x, y
 
     tree.fold(place)
@@ -104,9 +112,13 @@ def _width(text: str) -> int:
     )
 
 
-def _text(text: str, x: float, y: float, kind: str = "word") -> str:
-    return text and f'<text class="{kind}" x="{x:.1f}" y="{y:.1f}">{escape(printable(text))}</text>'
+def _text(text: str, x: float, y: float, looks: str = "") -> str:
+    return text and f'<text x="{x:.1f}" y="{y:.1f}"{looks}>{escape(printable(text))}</text>'
+
+
+def _line(path: str) -> str:
+    return f'<path d="{path}" fill="none" stroke="#666"/>'
 
 
 def _tip(x: float, y: float) -> str:
-    return f'<path class="tip" d="M{x:.1f} {y:.1f}l-3 -7h6z"/>'
+    return f'<path d="M{x:.1f} {y:.1f}l-3 -7h6z" fill="#666" stroke="#666"/>'

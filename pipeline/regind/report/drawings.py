@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from regind.automata.automaton import START, Arc, Automaton
-from regind.drawing.picture import arc_levels
+from regind.drawing.arcs import arc_levels
 from regind.report.results import Drawing, Edge, Node
 from regind.treebank.sentence import Sentence
 
