@@ -68,6 +68,12 @@ def output(description: str, metavar: str = "FILE", **attributes: Any) -> Decora
     return together(option, _sparing_inputs)
 
 
+def dev(purpose: str) -> Decorator[Any]:
+    """The held-out treebank of a command that trains a parser."""
+    described = f"{purpose}; may be repeated."
+    return click.option("--dev", type=PATH, metavar="TREEBANK", multiple=True, help=described)
+
+
 def _sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
     """Refuse an output file that the command is also given to read, itself or in a folder."""
 

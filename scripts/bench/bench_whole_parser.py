@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from regind.annotation.parser_file import write_parser
-from regind.annotation.training import train_parser
+from regind.annotation.training import ParserOptions, train_parser
 from regind.corpora.reader import read_sentences
 from regind.models.formats import load_parser
 from regind.models.loading import ParseOptions
@@ -58,7 +58,7 @@ def trained_model(bench: Bench, setting: str) -> Path:
     path = bench.cache / f"parser-{setting}-{source_digest()[:12]}"
     if not path.exists():
         train = list(read_sentences([Path("ptb-sample:train")], need="heads"))
-        write_parser(path, train_parser(train, fast=setting == "fast"))
+        write_parser(path, train_parser(train, ParserOptions(fast=setting == "fast")))
     return path
 
 

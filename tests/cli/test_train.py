@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import regind as package
 from regind.annotation.parser_file import write_parser
-from regind.annotation.training import train_parser
+from regind.annotation.training import ParserOptions, train_parser
 from regind.corpora.catalogue import DEMO
 from regind.treebank.sentence import spelt_out
 from regind.treebank.tree import escape_token
@@ -21,7 +21,7 @@ TEXT = "The baker slept. It saw the mill, too.\n"
 
 
 def trained(folder, sentences, **options):
-    write_parser(folder / "model", train_parser(sentences, **options))
+    write_parser(folder / "model", train_parser(sentences, ParserOptions(**options)))
     return folder / "model"
 
 

@@ -8,13 +8,7 @@ from regind_cli.help_pages import Page
 
 @click.command("refine", cls=Page, study="splitting")
 @click.argument("train", metavar="[TRAIN]...", nargs=-1, type=options.PATH)
-@click.option(
-    "--dev",
-    type=options.PATH,
-    metavar="TREEBANK",
-    multiple=True,
-    help="Trees on which to stop EM early, or to tune alpha; may be repeated.",
-)
+@options.dev("Trees on which to stop EM early, or to tune alpha")
 @options.output("The model file, of any name.  [default: runs/splitting/refined.model]", "MODEL")
 @options.setting(
     "--split",

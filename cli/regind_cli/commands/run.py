@@ -17,7 +17,7 @@ _ALL = "all"
 _RUNS = Path("runs")
 
 
-@click.command("run", cls=Page, epilog=f"The studies are {_STUDIES}; {_ALL} names them all.")
+@click.command("run", cls=Page, epilog=f"The studies are {_STUDIES}; {_ALL} names all but parser.")
 @click.argument("studies", metavar="STUDY|CONFIG.yaml...", nargs=-1, required=True)
 @options.output(
     "The run folder, or for several studies the folder of theirs.  [default: runs/STUDY]", "DIR"
@@ -47,10 +47,10 @@ def command(
     Studies use a bundled synthetic treebank unless --set corpus.path=TREEBANK names another.
     With corpus.path=public, each downloads the public corpus nearest to its paper's.
     """
-    from regind.studies import study_names
+    from regind.studies import paper_studies
     from regind.support.parallel import workers
 
-    names = [each for name in studies for each in (study_names() if name == _ALL else [name])]
+    names = [each for name in studies for each in (paper_studies() if name == _ALL else [name])]
     several = summary or len(names) > 1
     with console.without_notices(everything=several):
         planned = _plan(list(dict.fromkeys(names)), output, several)

@@ -31,31 +31,49 @@ _SMALL, _LARGE = 50_000, 300_000  # In words.
 _RARE_CROSSING = 0.002  # Of the arcs. Fewer are not worth looking for.
 
 
+class ParserOptions(NamedTuple):
+    """What a user may choose. None leaves a choice to the size of the treebank."""
+
+    fast: bool = False
+    seed: int = 0
+    members: int | None = None
+    iterations: int | None = None
+    pruning: float | None = None
+
+
 class ParserRecipe(NamedTuple):
     grammar: LatentLearner
     fold_grammar: LatentLearner  # A cheaper one, whose mistakes the later steps learn from.
     least_tag: float
 
 
-def recipe_for(words: int, fast: bool, seed: int) -> ParserRecipe:
+def recipe_for(words: int, options: ParserOptions) -> ParserRecipe:
     """A large treebank needs less EM and fewer members, and cannot afford more."""
-    iterations = 30 if words > _LARGE else 60
-    if fast:
-        coarse = LatentLearner(members=0, iterations=iterations, pruning=0.01, seed=seed)
-        return ParserRecipe(coarse, coarse, 0.1)
-    members, pruning = (4, 0.005) if words > _LARGE else (8, 0.002)
-    grammar = LatentLearner(members=members, iterations=iterations, pruning=pruning, seed=seed)
-    few = 4 if words < _SMALL else 2
-    cheaper = replace(grammar, classes=16, states=16, members=few, iterations=iterations // 2)
+    members, pruning = (0, 0.01) if options.fast else (4, 0.005) if words > _LARGE else (8, 0.002)
+    grammar = LatentLearner(
+        members=members if options.members is None else options.members,
+        iterations=options.iterations or (30 if words > _LARGE else 60),
+        pruning=pruning if options.pruning is None else options.pruning,
+        seed=options.seed,
+    )
+    if options.fast:
+        return ParserRecipe(grammar, replace(grammar, members=0), 0.1)
+    few = min(4 if words < _SMALL else 2, grammar.members)
+    iterations = max(grammar.iterations // 2, 1)
+    cheaper = replace(grammar, classes=16, states=16, members=few, iterations=iterations)
     return ParserRecipe(grammar, cheaper, 0.03)
 
 
-def train_parser(train: Sequence[Sentence], fast: bool = False, seed: int = 0) -> WholeParser:
+def train_parser(
+    train: Sequence[Sentence],
+    options: ParserOptions = ParserOptions(),  # noqa: B008
+) -> WholeParser:
+    fast, seed = options.fast, options.seed
     train = _short_enough(train)
     batch = Batch(train, forms=[form for sentence in train for form in sentence.forms])
     tags = [tag for sentence in train for tag in tags_of(sentence)]
     tagging, tagged = train_tagger(batch, tags, seed)
-    tag_set, recipe = tagging.tag_set, recipe_for(len(tags), fast, seed)
+    tag_set, recipe = tagging.tag_set, recipe_for(len(tags), options)
     trees = grammar_sentences(train, tag_set)
     # No early stopping: the parses improve for as long as EM was tried.
     attacher = Attacher(train_latent(recipe.grammar, trees), tag_set, recipe.least_tag)

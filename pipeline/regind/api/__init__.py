@@ -31,7 +31,6 @@ from regind.support.errors import RegindError
 from regind.support.parallel import workers
 from regind.support.stored import Json
 from regind.support.text import split_fields
-from regind.treebank.options import Selection
 from regind.treebank.sentence import Sentence
 
 _PathLike: TypeAlias = str | os.PathLike[str]
@@ -294,15 +293,14 @@ def train(
         >>> [graph.root["word"] for graph in model.parse("The baker slept. It slept.")]
         ['slept', 'slept']
     """
-    from regind.annotation.parser_file import write_parser
-    from regind.annotation.training import train_parser
-    from regind.experiment.parser_training import dev_scores, training_data
-    from regind.studies.splitting.config import SplittingConfig
+    from regind.studies.parser.config import training_config
+    from regind.studies.parser.data import TrainingData, training_data
+    from regind.studies.parser.training import dev_scores, train_model
 
     rules = os.fspath(head_rules)
-    config = SplittingConfig.load("splitting", _layers(seed, corpus={"head_rules": rules}))
+    config = training_config(_layers(seed, corpus={"head_rules": rules}, train={"fast": fast}))
     if isinstance(treebank, str | os.PathLike):
-        sentences, held_out, archives = training_data(config, [Path(treebank)], [], Selection())
+        sentences, held_out, archives = training_data(config, [Path(treebank)])
     else:
         (sentences, held_out), archives = _parts(treebank, None, rules), {}
     if isinstance(dev, str | os.PathLike):
@@ -312,11 +310,9 @@ def train(
     elif dev is not None:
         held_out = list(interchange.from_foreign(dev, rules))
     with workers(jobs):
-        parser = train_parser(sentences, fast, config.seed)
+        data = TrainingData(sentences, held_out, archives)
+        parser = train_model(data, config.options(), None if path is None else Path(path))
         scores = dev_scores(parser, held_out) if held_out else None
-    parser.settings["archive_sha256"] = archives
-    if path is not None:
-        write_parser(Path(path), parser)
     model = Model(partial(chain_of, parser))
     model.dev_scores = scores
     return model

@@ -1,6 +1,6 @@
 """Reading configs: layers of YAML and single settings, checked against a study's schema."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args
@@ -44,6 +44,13 @@ class Layer:
         for name in key:
             value = value.get(name) if isinstance(value, dict) else None
         return value
+
+    def without(self, names: Collection[str]) -> "Layer":
+        """The same layer without some of its top-level keys."""
+        return Layer(
+            {name: value for name, value in self.values.items() if name not in names},
+            {key: origin for key, origin in self.origins.items() if key[0] not in names},
+        )
 
     def convert(self, node: yaml.Node, key: Key, source: str) -> Any:
         if len(self.origins) > _MOST_VALUES or len(key) > 20:

@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from regind.experiment.runner import Study
 
 MAIN_STUDY = "rule-bodies"
+_WITHOUT_PAPER = ("parser",)
 
 
-def study_names() -> list[str]:
-    """All the studies, the main one first."""
-    return sorted(bundled_configs(), key=lambda name: name != MAIN_STUDY)
+def paper_studies() -> list[str]:
+    """The studies that rebuild a paper, the main one first. `regind run all` runs these."""
+    names = (name for name in bundled_configs() if name not in _WITHOUT_PAPER)
+    return sorted(names, key=lambda name: name != MAIN_STUDY)
 
 
 def load_study(name_or_file: str, layers: Sequence[Layer]) -> "tuple[Study[Any], Config]":

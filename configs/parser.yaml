@@ -1,0 +1,29 @@
+# The whole parser: train it on a treebank, and score it on the test part.
+# `regind train` takes its defaults from here too.
+# A config of your own needs only the keys that it changes.
+study: parser
+output: runs/parser  # The study's folder. `regind train` writes to its -o instead.
+seed: 0
+
+corpus:
+  # A folder, a file, a name such as ud-wolof, or demo: the bundled synthetic treebank, which is the
+  # default. The other keys, and the ways to choose a split, are those of rule-bodies.yaml.
+  path: null
+  head_rules: collins  # How bracketed trees get their heads: collins, yamada or a file.
+  tags: auto
+
+select:
+  drop_tags: []
+  max_length: null
+  test_max_length: null
+
+train:
+  fast: false  # true gives one small grammar and no rescoring: less accurate, and much faster.
+
+  # These three are for the latent grammars that find the heads. With null, the treebank's size
+  # chooses: a large one has more than 300,000 words to train on. A number beats `fast` too.
+  members: null  # Grammars whose posteriors are averaged: 8, or 4 if large, or 0 if fast.
+  iterations: null  # Of EM: 60, or 30 if large.
+  # The least posterior that keeps an item in the chart: 0.002, or 0.005 if large, or 0.01 if fast.
+  # 0 keeps all.
+  pruning: null

@@ -1,0 +1,1 @@
+"""The whole parser as a study. `regind train` calls its training stage."""

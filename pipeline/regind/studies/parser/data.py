@@ -1,0 +1,96 @@
+"""Choosing the sentences that the parser is trained on, and those that are held out."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from regind.corpora.corpus import Corpus, corpus_at
+from regind.corpora.parts import Part, warn_of_overlap
+from regind.corpora.reader import EVERYTHING, read_sentences
+from regind.corpora.splits import as_named
+from regind.experiment.corpus_files import selected_parts
+from regind.experiment.settings import Config, SelectSettings
+from regind.support.errors import RegindError
+from regind.treebank.options import Selection
+from regind.treebank.sentence import Sentence
+
+log = logging.getLogger(__name__)
+
+PARSING_SECTIONS: dict[Part, str] = {"train": "02-21", "dev": "22", "test": "23"}
+
+
+class TrainingData(NamedTuple):
+    """The sentences to train on, and those to score the result on."""
+
+    train: list[Sentence]
+    dev: list[Sentence]
+    archives: dict[str, str]  # The SHA-256 of each download that has no known one.
+
+
+def annotated_parts(corpus: Corpus, select: SelectSettings) -> dict[Part, list[Sentence]]:
+    """A corpus's selected parts, with all that the parser learns: trees and every kind of tag."""
+    reading = replace(corpus.reading, all_tags=True)
+    return selected_parts(replace(corpus, reading=reading, keeps_trees=True), select)
+
+
+def data_of_corpus(corpus: Corpus, select: SelectSettings) -> TrainingData:
+    """The train and dev parts of one corpus."""
+    parts = annotated_parts(corpus, select)
+    archives = {corpus.name: corpus.archive_sha256} if corpus.archive_sha256 else {}
+    return TrainingData(parts["train"], parts["dev"], archives)
+
+
+def training_data(
+    config: Config,
+    train: Sequence[Path],
+    dev: Sequence[Path] = (),
+    dev_selection: Selection = EVERYTHING,
+) -> TrainingData:
+    """The sentences of the treebanks that a user names, or else of the config's corpus.
+
+    A corpus that has a split of its own gives its train and dev parts, and never its test part.
+    Any other is taken whole. `dev` replaces the dev parts, and so does `dev_selection`, which
+    chooses among the files of `dev` or else of `train`.
+    """
+    reading, selection = replace(config.corpus.reading(), all_tags=True), config.select.selection()
+    has_own_dev = bool(dev) or dev_selection != EVERYTHING
+    corpora, whole = _sources(config, train)
+    data = TrainingData([], [], {})
+    for corpus in corpora:
+        log.info("Corpus: %s. Its test part is not used.", corpus.caption)
+        own = data_of_corpus(corpus, config.select)
+        dev_is_cut_from_train = bool(corpus.parts) and "dev" not in corpus.parts
+        data.train.extend(own.train)
+        (data.train if has_own_dev and dev_is_cut_from_train else data.dev).extend(own.dev)
+        data.archives.update(own.archives)
+    if whole:
+        data.train.extend(read_sentences(whole, reading, selection, "heads"))
+    if has_own_dev:
+        paths = dev or train or whole or corpora[0].files
+        chosen = replace(selection, sections=dev_selection.sections, files=dev_selection.files)
+        data.dev[:] = read_sentences(paths, reading, chosen, "heads")
+        warn_of_overlap(data.train, data.dev, "dev")
+    return data
+
+
+def _sources(config: Config, train: Sequence[Path]) -> tuple[list[Corpus], list[Path]]:
+    """The corpora whose own split is kept, and the paths that are read without one."""
+    if config.select.sections or config.select.files:
+        return [], list(train or config.corpus.open(PARSING_SECTIONS).files)
+    if not train:
+        return [config.corpus.open(PARSING_SECTIONS)], []
+    corpora, whole = [], []
+    for path in train:
+        corpus = corpus_at(path, config.corpus.reading(), wsj_sections=PARSING_SECTIONS, quiet=True)
+        if corpus.is_standard and not corpus.parts and str(path).startswith("ud:"):
+            remedy = "To train on its test sentences after all, add :test to its name."
+            raise RegindError("this treebank has no train part", remedy, path)
+        if corpus.is_standard:
+            corpora.append(corpus)
+            continue
+        if named := as_named(corpus.files, ["test"]):
+            log.warning("Training on %s, which is named as a test file.", named["test"][0])
+        whole.append(path)
+    return corpora, whole

@@ -1,0 +1,181 @@
+"""The parser study's tables and plots. It rebuilds no paper, so it has no claims."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from regind.evaluation.attachment import LABELS, confusions_by_kind
+from regind.evaluation.calibration import calibration
+from regind.evaluation.significance import Ratio, interval
+from regind.report.results import (
+    Cell,
+    Findings,
+    Panel,
+    Plot,
+    Series,
+    Table,
+    interval_cell,
+    write_findings,
+)
+from regind.report.score_tables import error_table, label_table
+from regind.studies.parser.scores import (
+    ARC_METRICS,
+    BOUNDARY_METRICS,
+    TAG_METRICS,
+    Gold,
+    Scored,
+    read_gold,
+    score_parses,
+)
+from regind.studies.parser.stages import Input
+from regind.support.errors import counted
+from regind.treebank.options import Reading
+
+_QUESTION = (
+    "How accurate is the whole parser on sentences that it has not seen? And how much of its "
+    "error comes from having to find the words and their tags itself?"
+)
+_TERMS = {
+    "UAS": "UAS is the share of words with the right head.",
+    "LAS": "LAS is the share of words with the right head and relation, whatever its subtype.",
+    "UPOS": "UPOS is the universal part of speech.",
+    "XPOS": "XPOS is the treebank's own tag.",
+    "FEATS": "FEATS are right if all of a word's universal morphological features are.",
+    "tokens": "A token is a word as it is written. A multiword token holds several words.",
+    "F1": "F1 is the harmonic mean of precision and recall.",
+    "brackets": "A bracket is a phrase's label with its first and last word, as evalb counts it.",
+    "95% interval": "A 95% interval comes from resampling the test sentences (the bootstrap). It "
+    "leaves out the variation between training runs.",
+    "confidence": "A word's confidence is the probability that the parser gives to its head.",
+}
+_METRIC_NAMES = LABELS | {"f1": "labelled brackets, F1"}
+
+_LENGTH_LIMITS = (10, 20, 30, 40)  # The longest sentence of each band but the last.
+_LENGTH_NAMES = ["1-10", "11-20", "21-30", "31-40", "over 40"]
+_FEWEST_IN_BAND = 5  # Sentences. With fewer, a bootstrap interval means little.
+
+Scores = Mapping[Input, Scored]
+
+
+def write_parser_findings(
+    gold_folder: Path, parses: Mapping[Input, Path], reading: Reading, seed: int, output: Path
+) -> None:
+    """Score the parses from each kind of input, and write all that the report shows."""
+    gold = read_gold(gold_folder, reading)
+    scores = {given: score_parses(gold, given, parses[given], reading) for given in parses}
+    plots = [_length_plot(gold, scores, seed), _calibration_plot(gold, scores)]
+    findings = Findings(
+        question=_QUESTION,
+        terms=_TERMS,
+        metrics={
+            f"{metric}.{given}": ratio.value
+            for given, scored in scores.items()
+            for metric, ratio in scored.ratios.items()
+        },
+        tables=[_accuracy_table(gold, scores, seed), *_detail_tables(gold, scores["words"])],
+        plots=[plot for plot in plots if plot.panels[0].series],
+    )
+    write_findings(output, findings)
+
+
+def _input_name(gold: Gold, given: Input) -> str:
+    text = "raw text" if gold.has_text else "detokenised text"
+    return {"text": f"From {text}", "words": "From words", "tags": "From gold tags"}[given]
+
+
+def _accuracy_table(gold: Gold, scores: Scores, seed: int) -> Table:
+    def cells(ratio: Ratio | None) -> list[Cell]:
+        return [ratio.value, interval_cell(interval(ratio, seed))] if ratio else [None, None]
+
+    rows: list[list[Cell]] = []
+    for metric in (*BOUNDARY_METRICS, *TAG_METRICS, *ARC_METRICS, "f1"):
+        ratios = [scored.ratios.get(metric) for scored in scores.values()]
+        if any(ratios):
+            rows.append([_METRIC_NAMES[metric], *(cell for each in ratios for cell in cells(each))])
+    return Table(
+        name="accuracy",
+        title="Accuracy on the test part",
+        caption=_accuracy_caption(gold, scores["words"]),
+        columns=["Measure", *["Score", "95% interval"] * len(scores)],
+        groups=["", *(_input_name(gold, given) for given in scores for _ in range(2))],
+        rows=rows,
+    )
+
+
+def _accuracy_caption(gold: Gold, from_words: Scored) -> str:
+    words = sum(map(len, gold.sentences))
+    notes = [f"{counted(len(gold.sentences), 'sentence')}, {counted(words, 'word')}."]
+    if not gold.has_text:
+        notes.append(
+            "The treebank has no raw text, so its words were joined by plain rules. Real text is "
+            "less regular, and may score lower."
+        )
+    notes.append("The text is one line, and each score from it is an F1 over aligned words.")
+    if from_words.brackets:
+        notes.append("Brackets can be scored only over the treebank's own words.")
+    notes.append(f"Attachment scores {'count' if gold.has_text else 'skip'} punctuation.")
+    return " ".join([*notes, f"Signature: {from_words.signature}"])
+
+
+def _detail_tables(gold: Gold, from_words: Scored) -> list[Table]:
+    """The errors from words, which the report folds away."""
+    errors = confusions_by_kind(gold.sentences, from_words.parses, gold.punctuation)
+    tables = [error_table(errors)]
+    if from_words.brackets:
+        tables.append(label_table(from_words.brackets))
+    return [
+        table.model_copy(update={"title": f"{table.title}, from words", "headline": False})
+        for table in tables
+        if table.rows
+    ]
+
+
+def _length_plot(gold: Gold, scores: Scores, seed: int) -> Plot:
+    band_of = np.digitize(list(map(len, gold.sentences)), _LENGTH_LIMITS, right=True)
+    bands = np.flatnonzero(np.bincount(band_of) >= _FEWEST_IN_BAND).tolist()
+    series = []
+    for given, scored in scores.items():
+        if bands and (uas := scored.ratios.get("uas")):
+            within = [Ratio(*(counts[band_of == band] for counts in uas)) for band in bands]
+            intervals = [interval(ratio, seed) for ratio in within]
+            series.append(
+                Series(
+                    label=_input_name(gold, given),
+                    x=[band + 1 for band in bands],
+                    y=[ratio.defined_value for ratio in within],
+                    errors=[(high - low) / 2 for low, high in intervals],
+                )
+            )
+    panel = Panel(
+        x_label="words in the sentence", y_label="UAS", x_names=_LENGTH_NAMES, series=series
+    )
+    return Plot(
+        name="accuracy-by-length",
+        title="Accuracy by sentence length",
+        caption="Each bar is as long as the 95% interval. A band with fewer than "
+        f"{_FEWEST_IN_BAND} test sentences is left out.",
+        panels=[panel],
+    )
+
+
+def _calibration_plot(gold: Gold, scores: Scores) -> Plot:
+    series = []
+    for place, (given, scored) in enumerate(scores.items()):
+        if given != "text":  # Its words need not be the gold ones.
+            bands = calibration(gold.sentences, scored.parses)
+            series.append(
+                Series(
+                    label=_input_name(gold, given),
+                    x=[band.confidence for band in bands],
+                    y=[band.accuracy for band in bands],
+                    colour=place,  # As in the other plot.
+                )
+            )
+    series.append(Series(label="Perfect calibration", x=[0, 1], y=[0, 1], colour=-1))
+    return Plot(
+        name="calibration",
+        title="How far an arc's confidence can be trusted",
+        caption="All test words, in bands of confidence. Below the diagonal, it is too high.",
+        panels=[Panel(x_label="confidence", y_label="share of right heads", series=series)],
+    )

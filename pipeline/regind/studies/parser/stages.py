@@ -1,0 +1,65 @@
+"""The parser study's stages, each from files to files.
+
+The gold sentences and each set of parses have a folder, since which files there are depends on
+the treebank: only a bracketed one gives trees.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from regind.annotation.training import ParserOptions
+from regind.corpora.corpus import Corpus
+from regind.corpora.reader import read_sentences
+from regind.experiment.corpus_files import read_part
+from regind.experiment.settings import SelectSettings
+from regind.models.formats import ModelFile
+from regind.models.loading import ParseOptions, whole_parser
+from regind.models.model import annotate_all
+from regind.studies.parser.data import annotated_parts, data_of_corpus
+from regind.studies.parser.text import detokenised_text, recorded_text, records_text
+from regind.studies.parser.training import train_model
+from regind.support.files import write_folder
+from regind.treebank.options import Reading
+from regind.treebank.sentence import Sentence
+from regind.treebank.writer import ConlluWriter, render_penn_tree
+
+Input = Literal["text", "words", "tags"]  # What the parser is given of the test part.
+INPUTS: tuple[Input, ...] = ("text", "words", "tags")
+
+DEPENDENCIES, TREES, TEXT = "dependencies.conllu", "trees.mrg", "text.txt"
+
+
+def gold_stage(corpus: Corpus, select: SelectSettings, gold: Path) -> None:
+    """Write the test part: its dependencies, its raw text, and its trees if it has any."""
+    test = annotated_parts(corpus, select)["test"]
+    text = recorded_text(test) if records_text(test) else detokenised_text(test)
+    files = _rendered(test, ConlluWriter()) | {TEXT: f"{text}\n"}
+    write_folder(gold, files, stale=[TREES])
+
+
+def train_stage(
+    corpus: Corpus, select: SelectSettings, options: ParserOptions, model: Path
+) -> None:
+    """Train on the corpus itself, as `regind train` does: a CoNLL-U copy would have no trees."""
+    train_model(data_of_corpus(corpus, select), options, model)
+
+
+def parse_stage(model: Path, given: Input, gold: Path, reading: Reading, parses: Path) -> None:
+    """Parse the test part from its raw text, from its words, or from its words and tags."""
+    if given == "text":
+        sentences = read_sentences([gold / TEXT], Reading("text"), need="text", quiet=True)
+    else:
+        sentences = read_part(gold / DEPENDENCIES, reading)
+    options = ParseOptions(confidence=True, retag=given != "tags", phrases=True)
+    # Unlike `load_parser`, this loader takes a parser that has learned no phrases.
+    parser = whole_parser(*ModelFile.read(model), options)
+    parsed = list(annotate_all(parser, sentences))
+    write_folder(parses, _rendered(parsed, ConlluWriter(keep_labelled=False)), stale=[TREES])
+
+
+def _rendered(sentences: Sequence[Sentence], writer: ConlluWriter) -> dict[str, str]:
+    files = {DEPENDENCIES: "".join(map(writer, sentences))}
+    if all(sentence.tree for sentence in sentences):
+        files[TREES] = "".join(map(render_penn_tree, sentences))
+    return files

@@ -1,0 +1,23 @@
+"""How accurate the whole parser is on a treebank: from raw text, from words and from gold tags."""
+
+from regind.corpora.corpus import Corpus
+from regind.experiment.plan import Plan
+from regind.experiment.runner import Study
+from regind.studies.parser.config import ParserConfig
+from regind.studies.parser.data import PARSING_SECTIONS
+from regind.studies.parser.findings import write_parser_findings
+from regind.studies.parser.stages import INPUTS, gold_stage, parse_stage, train_stage
+
+
+def add_stages(plan: Plan, config: ParserConfig, corpus: Corpus) -> None:
+    """Write the test part, train, parse each kind of input, and score the parses."""
+    gold, model, reading = plan.file("gold"), plan.file("parser.model"), corpus.reading
+    parses = {given: plan.file(f"from-{given}") for given in INPUTS}
+    plan.add("convert", gold_stage, corpus, config.select, gold)
+    plan.add("train", train_stage, corpus, config.select, config.options(), model)
+    for given, folder in parses.items():
+        plan.add(f"parse {given}", parse_stage, model, given, gold, reading, folder)
+    plan.add("findings", write_parser_findings, gold, parses, reading, config.seed, plan.findings)
+
+
+STUDY = Study("The whole parser", ParserConfig, add_stages, PARSING_SECTIONS)

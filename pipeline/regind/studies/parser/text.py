@@ -1,0 +1,43 @@
+"""A treebank's sentences as raw text: the text that it records, or else a plain imitation."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from regind.annotation.tokenising.tokeniser import written_tokens
+from regind.treebank.penn_spelling import unescaped
+from regind.treebank.sentence import Sentence, spelt_out
+
+_FEWEST_JOINED = 0.02  # The share of sentences with words that touch, in real raw text.
+_NO_SPACE_AFTER = re.compile(r"``?|-L[RSC]B-|[(\[{\u201c]|[A-Z]*\$|#")
+_NO_SPACE_BEFORE = re.compile(r"''?|-R[RSC]B-|[.,;:!?%)\]}\u201d]|(?i:n't|'(s|m|d|re|ve|ll))")
+
+
+def records_text(sentences: Sequence[Sentence]) -> bool:
+    """Whether a treebank says how its words were spaced, as most of UD's do."""
+    joined = sum(
+        not all(token.space_after for token in written_tokens(sentence)) for sentence in sentences
+    )
+    return joined > _FEWEST_JOINED * len(sentences)
+
+
+def recorded_text(sentences: Sequence[Sentence]) -> str:
+    """The sentences on one line, spaced as the treebank says."""
+    return spelt_out([token for sentence in sentences for token in written_tokens(sentence)])
+
+
+def detokenised_text(sentences: Sequence[Sentence]) -> str:
+    """The sentences on one line, with punctuation and English clitics joined to their words."""
+    return " ".join(map(_detokenised, sentences))
+
+
+def _detokenised(sentence: Sentence) -> str:
+    forms = [token.form for token in sentence.tokens()]
+    # The scorer sees through Penn's spellings, such as -LRB-, only if the gold has no UPOS.
+    spelt = list(map(unescaped, forms)) if sentence.upos is None else forms
+    text = spelt[0]
+    for (before, form), spelling in zip(pairwise(forms), spelt[1:], strict=True):
+        is_joined = _NO_SPACE_AFTER.fullmatch(before) or _NO_SPACE_BEFORE.fullmatch(form)
+        would_merge = text[-1] == spelling[0] == "'"  # Two of these spell one double quote.
+        text += spelling if is_joined and not would_merge else f" {spelling}"
+    return text

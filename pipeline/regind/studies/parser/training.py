@@ -1,0 +1,46 @@
+"""Training the parser on sentences in memory, and the quick scores that `regind train` prints."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from regind.annotation.parser import WholeParser
+from regind.annotation.parser_file import write_parser
+from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
+from regind.annotation.training import ParserOptions, train_parser
+from regind.evaluation.attachment import score_attachment
+from regind.evaluation.evalb import score_labelled_brackets
+from regind.evaluation.punctuation import Punctuation
+from regind.models.loading import ParseOptions, chain_of
+from regind.models.model import annotate_all
+from regind.studies.parser.data import TrainingData
+from regind.studies.parser.text import recorded_text
+from regind.support.stored import Json
+from regind.treebank.sentence import Sentence
+
+
+def train_model(data: TrainingData, options: ParserOptions, path: Path | None) -> WholeParser:
+    """Train a parser on `data.train`, and write it to `path` if there is one."""
+    parser = train_parser(data.train, options)
+    parser.settings["archive_sha256"] = data.archives
+    if path is not None:
+        write_parser(path, parser)
+    return parser
+
+
+def dev_scores(parser: WholeParser, dev: Sequence[Sentence]) -> Json:
+    """The parser's scores on held-out sentences, of which there must be some.
+
+    They are from raw text, by the CoNLL 2018 rules, if it was trained on that, and else from words.
+    """
+    is_raw = isinstance(parser.tokeniser.boundaries, LearnedBoundaries)
+    given = [Sentence([], [], text=recorded_text(dev))] if is_raw else dev
+    has_phrases = parser.phrase_builder and not is_raw and all(each.tree for each in dev)
+    options = ParseOptions(retag=True, phrases=bool(has_phrases))
+    parsed = list(annotate_all(chain_of(parser, options), given))
+    punctuation: Punctuation = "none" if is_raw else "auto"
+    figures = score_attachment(dev, parsed, False, punctuation, in_full=True).summary()
+    signature = figures.pop("signature")
+    if has_phrases:
+        figures["f1"] = score_labelled_brackets(dev, parsed).f1.value
+    shown = {key: figures[key] for key in figures if key not in ("words", "pos", "fallbacks")}
+    return {"input": "raw text" if is_raw else "words", **shown, "signature": signature}
