@@ -88,6 +88,11 @@ def test_detokenising_undoes_the_penn_conventions(words, text):
     assert detokenised_text([Sentence(words.split(), [])]) == text
 
 
+def test_a_sentence_with_no_final_stop_ends_its_paragraph():
+    sentences = [Sentence(words.split(), []) for words in ("Mills", "`` Go ! ''", "It ran .")]
+    assert detokenised_text(sentences) == 'Mills\n\n"Go!" It ran.'
+
+
 @pytest.mark.parametrize("fast", [False, True])
 def test_a_given_setting_beats_the_treebanks_size(fast):
     given = f"train={{fast: {fast}, members: 1, iterations: 1, pruning: 0}}", "seed=7"

@@ -54,6 +54,7 @@ _METRIC_NAMES = LABELS | {"f1": "labelled brackets, F1"}
 _LENGTH_LIMITS = (10, 20, 30, 40)  # The longest sentence of each band but the last.
 _LENGTH_NAMES = ["1-10", "11-20", "21-30", "31-40", "over 40"]
 _FEWEST_IN_BAND = 5  # Sentences. With fewer, a bootstrap interval means little.
+_SHIFT = 0.06  # Between the series along x, so that their bars do not hide each other.
 
 Scores = Mapping[Input, Scored]
 
@@ -106,12 +107,14 @@ def _accuracy_table(gold: Gold, scores: Scores, seed: int) -> Table:
 def _accuracy_caption(gold: Gold, from_words: Scored) -> str:
     words = sum(map(len, gold.sentences))
     notes = [f"{counted(len(gold.sentences), 'sentence')}, {counted(words, 'word')}."]
-    if not gold.has_text:
+    if gold.has_text:
+        notes.append("The raw text is given as one line.")
+    else:
         notes.append(
-            "The treebank has no raw text, so its words were joined by plain rules. Real text is "
-            "less regular, and may score lower."
+            "The treebank has no raw text, so its words were joined by plain rules, with a blank "
+            "line after each sentence that lacks a final stop. Real text is likely to be harder."
         )
-    notes.append("The text is one line, and each score from it is an F1 over aligned words.")
+    notes.append("Each score from text is an F1 over aligned words.")
     if from_words.brackets:
         notes.append("Brackets can be scored only over the treebank's own words.")
     notes.append(f"Attachment scores {'count' if gold.has_text else 'skip'} punctuation.")
@@ -135,14 +138,14 @@ def _length_plot(gold: Gold, scores: Scores, seed: int) -> Plot:
     band_of = np.digitize(list(map(len, gold.sentences)), _LENGTH_LIMITS, right=True)
     bands = np.flatnonzero(np.bincount(band_of) >= _FEWEST_IN_BAND).tolist()
     series = []
-    for given, scored in scores.items():
+    for place, (given, scored) in enumerate(scores.items()):
         if bands and (uas := scored.ratios.get("uas")):
             within = [Ratio(*(counts[band_of == band] for counts in uas)) for band in bands]
             intervals = [interval(ratio, seed) for ratio in within]
             series.append(
                 Series(
                     label=_input_name(gold, given),
-                    x=[band + 1 for band in bands],
+                    x=[band + 1 + (place - 1) * _SHIFT for band in bands],
                     y=[ratio.defined_value for ratio in within],
                     errors=[(high - low) / 2 for low, high in intervals],
                 )

@@ -11,6 +11,7 @@ from regind.treebank.sentence import Sentence, spelt_out
 _FEWEST_JOINED = 0.02  # The share of sentences with words that touch, in real raw text.
 _NO_SPACE_AFTER = re.compile(r"``?|-L[RSC]B-|[(\[{\u201c]|[A-Z]*\$|#")
 _NO_SPACE_BEFORE = re.compile(r"''?|-R[RSC]B-|[.,;:!?%)\]}\u201d]|(?i:n't|'(s|m|d|re|ve|ll))")
+_FINAL_STOP = re.compile(r"[.!?]\W*$")
 
 
 def records_text(sentences: Sequence[Sentence]) -> bool:
@@ -27,8 +28,13 @@ def recorded_text(sentences: Sequence[Sentence]) -> str:
 
 
 def detokenised_text(sentences: Sequence[Sentence]) -> str:
-    """The sentences on one line, with punctuation and English clitics joined to their words."""
-    return " ".join(map(_detokenised, sentences))
+    """The sentences as running text, with punctuation and English clitics joined to their words.
+
+    A sentence with no final stop ends its paragraph, as a heading does. Otherwise a treebank of
+    speech, which has no punctuation, would become one endless sentence.
+    """
+    texts = map(_detokenised, sentences)
+    return "".join(text + (" " if _FINAL_STOP.search(text) else "\n\n") for text in texts).rstrip()
 
 
 def _detokenised(sentence: Sentence) -> str:
