@@ -5,7 +5,12 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from regind.annotation.parser_file import write_parser
+from regind.annotation.training import ParserOptions, train_parser
+from regind.corpora.catalogue import DEMO
 from regind_cli.main import regind as regind_command
+from tests.annotation.synthetic import universal_sentences
+from tests.helpers import read_file
 
 # The first example of a property may have to compile a kernel, so none has a deadline.
 settings.register_profile(
@@ -30,6 +35,23 @@ def corpora():
 @pytest.fixture(scope="session")
 def fixtures():
     return Path(__file__).with_name("fixtures")
+
+
+@pytest.fixture(scope="session")
+def universal(tmp_path_factory):
+    """The file of a whole parser, trained on the synthetic treebank in the manner of UD."""
+    return trained_parser(tmp_path_factory.mktemp("universal"), universal_sentences()[:400])
+
+
+@pytest.fixture(scope="session")
+def penn(tmp_path_factory):
+    """The file of a fast whole parser, trained on bracketed trees."""
+    return trained_parser(tmp_path_factory.mktemp("penn"), read_file(DEMO)[:600], fast=True)
+
+
+def trained_parser(folder, sentences, **options):
+    write_parser(folder / "model", train_parser(sentences, ParserOptions(**options)))
+    return folder / "model"
 
 
 @pytest.fixture

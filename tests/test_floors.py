@@ -19,7 +19,10 @@ def scores(regind, *arguments):
 
 @pytest.mark.parametrize(
     ("flags", "floors"),
-    [([], {"uas": (0.92, 0.90), "f1": (0.885, 0.86)}), (["--fast"], {"uas": (0.875, 0.875)})],
+    [
+        ([], {"uas": (0.92, 0.908), "f1": (0.885, 0.869)}),
+        (["--fast"], {"uas": (0.886, 0.876), "f1": (0.846, 0.835)}),
+    ],
 )
 def test_the_penn_sample_from_gold_tags_and_from_words(regind, corpora, flags, floors):
     regind("train", "ptb-sample", *flags, "-o", "model")
@@ -35,10 +38,10 @@ def test_the_penn_sample_from_gold_tags_and_from_words(regind, corpora, flags, f
 @pytest.mark.parametrize(
     ("corpus", "floors"),
     [
-        ("ud-hungarian", {"las": 0.71, "upos": 0.93, "word_f1": 0.995, "sentence_f1": 0.929}),
-        ("ud-wolof", {"las": 0.73, "word_f1": 0.989, "sentence_f1": 0.890}),
+        ("ud-hungarian", {"las": 0.74, "upos": 0.93, "word_f1": 0.995, "sentence_f1": 0.935}),
+        ("ud-wolof", {"las": 0.763, "upos": 0.93, "word_f1": 0.989, "sentence_f1": 0.912}),
         # Its sentences miss the goal of 0.833, which is UDPipe 1's F1 less 0.03.
-        ("ud-maltese", {"las": 0.74, "word_f1": 0.995, "sentence_f1": 0.81}),
+        ("ud-maltese", {"las": 0.767, "upos": 0.944, "word_f1": 0.995, "sentence_f1": 0.81}),
     ],
 )
 def test_universal_dependencies_from_raw_text(regind, corpora, corpus, floors):

@@ -8,6 +8,7 @@ from regind.version import VERSION
 
 if TYPE_CHECKING:
     from regind.api import (
+        Document,
         Model,
         assemble,
         evaluate,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
+    "Document",
     "Model",
     "RegindError",
     "__version__",

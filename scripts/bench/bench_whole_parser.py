@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+import regind
 from regind.annotation.parser_file import write_parser
 from regind.annotation.training import ParserOptions, train_parser
 from regind.corpora.reader import read_sentences
@@ -11,7 +12,7 @@ from regind.models.loading import ParseOptions
 from regind.models.model import annotate_all
 from regind.support.cluster import source_digest
 from regind.treebank.penn_spelling import unescaped
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import Sentence, raw_document
 from regind.treebank.writer import ConlluWriter
 from scripts.bench import spacy_peer, udpipe_peer
 from scripts.bench.harness import Bench, Contest, Work, measure
@@ -50,6 +51,19 @@ def run(bench: Bench) -> list[Contest]:
             times(ours["default"], 1.25),
             1,
         ),
+        Contest(
+            "A text for each sentence through pipe, fast",
+            measure(through_pipe, bench, text.splitlines()),
+            "all as one text",
+            measure(through_pipe, bench, [text.replace("\n", "\n\n")]),
+            0.9,
+        ),
+        Contest(
+            "The same",
+            measure(through_pipe, bench, text.splitlines()),
+            "a call for each",
+            measure(call_by_call, bench, text.splitlines()),
+        ),
     ]
 
 
@@ -71,5 +85,15 @@ def from_words(bench: Bench, setting: str, phrases: bool) -> Work:
 
 def from_raw_text(bench: Bench, setting: str, text: str) -> Work:
     parser = load_parser(trained_model(bench, setting), ParseOptions())
-    lines = [Sentence([], [], text=line) for line in text.splitlines()]
+    lines = raw_document(text)
     return Work(lambda: "".join(map(ConlluWriter(False), annotate_all(parser, lines))))
+
+
+def through_pipe(bench: Bench, texts: list[str]) -> Work:
+    model = regind.load(trained_model(bench, "fast"))
+    return Work(lambda: list(model.pipe(texts, jobs=1)), repeats=5)
+
+
+def call_by_call(bench: Bench, texts: list[str]) -> Work:
+    model = regind.load(trained_model(bench, "fast"))
+    return Work(lambda: [model(text, jobs=1) for text in texts])

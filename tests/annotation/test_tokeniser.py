@@ -1,19 +1,21 @@
 import pytest
 from nltk.tokenize import TreebankWordTokenizer
 
+from regind.annotation.long_sentences import MAX_LENGTH
 from regind.annotation.parser import spelt_batch
 from regind.annotation.tokenising import tokeniser
 from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
-from regind.annotation.tokenising.tokeniser import Tokeniser, train_tokeniser
+from regind.annotation.tokenising.tokeniser import Tokeniser
+from regind.annotation.tokenising.training import train_tokeniser
 from regind.treebank.penn_spelling import escaped_marks
-from regind.treebank.sentence import Sentence, spelt_out
+from regind.treebank.sentence import Sentence, raw_document, spelt_out
 from tests.annotation.synthetic import universal_sentences
 
 PENN = Tokeniser(RuledBoundaries(frozenset({"Inc."}), frozenset({"The"}), ""), None)
 
 
 def cut(cutter, text):
-    return list(cutter.sentences(Sentence([], [], text=line) for line in text.split("\n")))
+    return list(cutter.sentences(raw_document(text)))
 
 
 def spelt(sentences):
@@ -81,8 +83,8 @@ def test_a_script_without_spaces_is_learned():
 def test_reading_in_pieces_changes_nothing(monkeypatch):
     text = " ".join(each.text for each in universal_sentences()[:60]) + " wug" * 700
     whole = cut(PENN, text)
-    monkeypatch.setattr(tokeniser, "_CHARACTERS_AT_ONCE", 333)
+    monkeypatch.setattr(tokeniser, "CHARACTERS_AT_ONCE", 333)
     assert [each.forms for each in cut(PENN, text)][:60] == [each.forms for each in whole][:60]
     for sentences in (whole, cut(PENN, text)):
         assert spelt_out([token for each in sentences for token in each.tokens()]) == text
-        assert max(map(len, sentences)) <= tokeniser.MAX_LENGTH
+        assert max(map(len, sentences)) <= MAX_LENGTH

@@ -31,18 +31,18 @@ def test_the_path_search_equals_enumeration(lefts, rights, seed):
 @given(st.integers(1, 7).flatmap(head_lists))
 def test_relatives_are_those_that_a_search_finds(heads):
     size = len(heads)
-    batch = Batch([sentence(["A"] * size, heads)]).having({"tag": np.arange(size) % 2 + 1})
-    family = Family(batch.having(heads=batch.places_of(np.array(heads))), TagSet.of([Tag()]))
+    batch = Batch.of([sentence(["A"] * size, heads)]).with_columns({"tag": np.arange(size) % 2 + 1})
+    family = Family(batch.with_given_heads(), TagSet.of([Tag()]))
     above, words = (each.ravel() for each in np.indices((size, size)))
     inner, outer = family.siblings(above, words)
-    twins = family.has_other(above, words, "tag")
+    twins = family.has_twin(above, words, "tag")
     for at, (head, word) in enumerate(zip(above, words, strict=True)):
         children = [each for each in range(size) if heads[each] == head + 1]
         left, right = [c for c in children if c < head], [c for c in children if c > head]
         assert family.leftmost[head] == min(left, default=NOWHERE)
         assert family.nearest_right[head] == min(right, default=NOWHERE)
-        ends = [head, *family.edges[:, children].ravel()]
-        assert family.edges[:, head].tolist() == [min(ends), max(ends)]
+        assert family.phrase_starts[head] == min([head, *family.phrase_starts[children]])
+        assert family.phrase_ends[head] == max([head, *family.phrase_ends[children]])
         assert twins[at] == any(c != word and c % 2 == word % 2 for c in children)
         if word != head:
             outward = left[::-1] if word < head else right

@@ -8,8 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import regind as package
-from regind.annotation.parser_file import write_parser
-from regind.annotation.training import ParserOptions, train_parser
 from regind.corpora.catalogue import DEMO
 from regind.treebank.sentence import spelt_out
 from regind.treebank.tree import escape_token
@@ -18,21 +16,6 @@ from tests.annotation.synthetic import as_conllu, crosses, universal_sentences
 from tests.helpers import TREES, assert_valid_conllu, read_content, read_file
 
 TEXT = "The baker slept. It saw the mill, too.\n"
-
-
-def trained(folder, sentences, **options):
-    write_parser(folder / "model", train_parser(sentences, ParserOptions(**options)))
-    return folder / "model"
-
-
-@pytest.fixture(scope="module")
-def universal(tmp_path_factory):
-    return trained(tmp_path_factory.mktemp("universal"), universal_sentences()[:400])
-
-
-@pytest.fixture(scope="module")
-def penn(tmp_path_factory):
-    return trained(tmp_path_factory.mktemp("penn"), read_file(DEMO)[:600], fast=True)
 
 
 @pytest.fixture

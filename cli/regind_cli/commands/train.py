@@ -49,6 +49,7 @@ def command(
     from regind.studies.parser.training import dev_scores, train_model
     from regind.support.errors import counted
     from regind.support.parallel import workers
+    from regind.treebank.component import in_order
     from regind.treebank.options import Selection
 
     if output == Path("-") or output.is_dir():
@@ -57,9 +58,7 @@ def command(
     with workers(jobs, scheduler):
         data = training_data(config, train, dev, Selection(dev_sections, dev_files))
         parser = train_model(data, config.options(), output)
-        learned = ", ".join(
-            layer for step in parser.steps for layer in step.provides if step is not parser.rescorer
-        )
+        learned = in_order(parser.provides)
         console.wrote(
             f"a parser of words, {learned}, from {counted(len(data.train), 'sentence')},", output
         )

@@ -1,29 +1,34 @@
-"""The latent grammar as a step: it weighs heads and the tagger's likely tags together."""
+"""The attacher: the latent grammar as a step, which finds heads and settles the tags.
+
+Each word enters the chart with all of its likely tags, so that a tag which fits the tree can beat
+the tagger's first guess.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from regind.annotation.batch import ROOT, Arcs, Batch
-from regind.annotation.folds import fold_slices, outside
+from regind.annotation.folds import Fold, folds_of, joined_guesses, outside
 from regind.annotation.tag_set import EMPTY, TagSet, tags_of
 from regind.annotation.tagger import with_guesses
 from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.latent.training import LatentLearner, train_latent
-from regind.numeric.arrays import Floats, Ints, offsets_of
+from regind.numeric.arrays import Flags, Floats, Ints, offsets_of
 from regind.numeric.log_linear import Best
 from regind.numeric.symbols import encode
 from regind.parsing.forest import TagLattice
-from regind.parsing.latent_parser import Ambiguous, Cutoffs, LatentParser
+from regind.parsing.latent_parser import Ambiguous, Cutoffs, JointPosteriors, LatentParser
 from regind.parsing.minimum_risk import best_tree
-from regind.support.parallel import parallel_map
+from regind.support.parallel import batches, parallel_map
 from regind.treebank.component import layers
 from regind.treebank.sentence import Sentence
 
-LEAST_POSTERIOR = 0.002
+LEAST_POSTERIOR = 0.002  # Of an arc that is passed on to the rescorer.
 
 _SENTENCES_AT_ONCE = 100
 _CUTOFFS = Cutoffs(beam=12, negligible=1e-3, most_lost=0.9)
@@ -31,123 +36,175 @@ _SHARPENING = 1.25  # Of the tagger's probabilities, which dropout has left too 
 _PRIOR_USES = 10  # Added to each tag's, so that a rare tag is not favoured without bound.
 
 
+class Parses(NamedTuple):
+    """What the grammar finds in a stretch of sentences."""
+
+    guesses: Best  # [word, rank] the tagger's, with the probabilities that the trees give them.
+    arcs: Arcs  # The likely ones. Here a root is its own head.
+    head_numbers: Ints  # [word] in the best tree, as CoNLL-U numbers them.
+
+
+class _Nodes(NamedTuple):
+    """The tagger's guesses as the nodes of a lattice. All arrays are [word, rank].
+
+    Guesses that differ only in what the grammar does not see, such as number, share one node.
+    """
+
+    tags: Ints  # The guess as a tag of the grammar.
+    probabilities: Floats  # Of that tag: the sum over all the guesses that have it.
+    leaders: Ints  # The rank of the first guess with that tag.
+    is_node: Flags  # Whether the guess is a leader, and likely enough for the chart.
+
+
 @dataclass(frozen=True, eq=False)
 class Attacher:
+    """The step that gives each sentence a projective tree, and each arc a probability."""
+
     grammar: LatentGrammar
     tag_set: TagSet
     least_tag: float  # The probability that gives a word's tag a node in the chart.
 
     needs, provides = layers("words", "tags"), layers("heads")
 
+    def annotate(self, batch: Batch) -> Batch:
+        """The batch with heads, the arcs that nearly won, and tags chosen again."""
+        parses = self.parse(batch.sentences, batch.forms, batch.required_guesses())
+        return _with_parses(batch, parses, self.tag_set)
+
+    def parse(self, sentences: Sequence[Sentence], forms: Sequence[str], guesses: Best) -> Parses:
+        """Build each sentence's lattice of tags, parse it, and reweigh the tags by the trees."""
+        offsets = offsets_of(map(len, sentences))
+        nodes = self._nodes_of(guesses)
+        lattices = self._lattices(sentences, offsets, forms, nodes)
+        of_nodes, arcs, head_numbers = [], [], []
+        for posteriors in self._posteriors(lattices):
+            of_nodes.append(posteriors.nodes)
+            arcs.append(_likely_arcs(posteriors.arcs))
+            head_numbers.append(best_tree(posteriors.arcs))
+        return Parses(
+            _reweighed(guesses, nodes, np.concatenate(of_nodes)),
+            _joined_arcs(arcs, offsets[:-1]),
+            np.concatenate(head_numbers),
+        )
+
+    def _nodes_of(self, guesses: Best) -> _Nodes:
+        tags = self._grammar_tags[guesses.classes]
+        same_tag = tags[:, :, None] == tags[:, None, :]  # [word, rank, other rank]
+        probabilities = np.einsum("wab,wb->wa", same_tag, guesses.probabilities)
+        leaders = same_tag.argmax(axis=2)
+        is_leader = leaders == np.arange(tags.shape[1])
+        is_node = is_leader & (probabilities >= self.least_tag)
+        is_node[:, 0] = True  # Every word needs a node.
+        return _Nodes(tags, probabilities, leaders, is_node)
+
+    def _lattices(
+        self, sentences: Sequence[Sentence], offsets: Ints, forms: Sequence[str], nodes: _Nodes
+    ) -> Iterator[Ambiguous]:
+        """Each sentence as the chart takes it: its nodes, with their entries and evidence."""
+        words = np.nonzero(nodes.is_node)[0]  # [node]
+        tags = nodes.tags[nodes.is_node]  # [node]
+        first_node = offsets_of(nodes.is_node.sum(axis=1))  # [word]
+        lowered = list(map(str.lower, forms))
+        tagged_forms = zip(tags.tolist(), map(lowered.__getitem__, words.tolist()), strict=True)
+        entries = self.grammar.lexicon.entries_of(tagged_forms)
+        # By Bayes's rule, P(word | tag) is proportional to P(tag | word) / P(tag).
+        evidence = nodes.probabilities[nodes.is_node] ** _SHARPENING / self._tag_priors[tags]
+        evidence /= np.maximum.reduceat(evidence, first_node[:-1])[words]
+        for sentence, (start, end) in zip(sentences, pairwise(offsets.tolist()), strict=True):
+            own = slice(first_node[start], first_node[end])
+            lattice = TagLattice(words[own] - start, first_node[start : end + 1] - own.start)
+            yield Ambiguous(sentence, lattice, entries[own], evidence[own])
+
+    def _posteriors(self, lattices: Iterator[Ambiguous]) -> Iterator[JointPosteriors]:
+        for some in batches(lattices, _SENTENCES_AT_ONCE):
+            yield from self._parser.joint_posteriors(some)
+
     @cached_property
     def _parser(self) -> LatentParser:
         return LatentParser(self.grammar, cutoffs=_CUTOFFS)
 
     @cached_property
-    def _tags(self) -> Ints:
-        """[class] its tag's number in the grammar."""
+    def _grammar_tags(self) -> Ints:
+        """[class] the number of its tag in the grammar."""
         return encode([self.tag_set.grammar_tags], self.grammar.lexicon.tag_numbers).symbols
 
     @cached_property
-    def _priors(self) -> Floats:
+    def _tag_priors(self) -> Floats:
+        """[tag of the grammar] its smoothed count. The last is for a tag that it never saw."""
         uses = np.array([*(entry.uses for entry in self.grammar.lexicon.tags), 1.0])
         return np.asarray(uses + _PRIOR_USES)
 
-    def annotate(self, batch: Batch) -> Batch:
-        if batch.guesses is None:
-            raise ValueError("the words have no tags")
-        return _with_parses(
-            batch, self.tag_set, *self.parse(batch.sentences, batch.forms, batch.guesses)
-        )
 
-    def parse(
-        self, sentences: Sequence[Sentence], forms: Sequence[str], guesses: Best
-    ) -> tuple[Best, Arcs, Ints]:
-        """The tags as the trees reweigh them, the likely arcs, and the heads' numbers."""
-        tags = self._tags[guesses.classes]
-        alike = tags[:, :, None] == tags[:, None, :]
-        of_tag = np.einsum("wab,wb->wa", alike, guesses.probabilities)
-        leader = alike.argmax(axis=2)  # The first guess with the same tag stands for them all.
-        is_node = (leader == np.arange(tags.shape[1])) & (of_tag >= self.least_tag)
-        is_node[:, 0] = True
-        words, first = np.nonzero(is_node)[0], offsets_of(is_node.sum(axis=1))
-        lowered = list(map(str.lower, forms))
-        pairs = zip(tags[is_node].tolist(), map(lowered.__getitem__, words.tolist()), strict=True)
-        entries = self.grammar.lexicon.entries_of(pairs)
-        evidence = of_tag[is_node] ** _SHARPENING / self._priors[tags[is_node]]
-        evidence /= np.maximum.reduceat(evidence, first[:-1])[words]
-        offsets = offsets_of(map(len, sentences))
-        given = []
-        for sentence, (start, end) in zip(sentences, pairwise(offsets.tolist()), strict=True):
-            nodes = slice(first[start], first[end])
-            lattice = TagLattice(words[nodes] - start, first[start : end + 1] - nodes.start)
-            given.append(Ambiguous(sentence, lattice, entries[nodes], evidence[nodes]))
-        of_nodes, arcs, heads = zip(*self._parses(given), strict=True)
-        gains = np.zeros(tags.shape)
-        gains[is_node] = np.concatenate(of_nodes) / of_tag[is_node]
-        weighed = guesses.probabilities * np.take_along_axis(gains, leader, axis=1)
-        return Best(guesses.classes, weighed), _joined(arcs, offsets), np.concatenate(heads)
-
-    def _parses(self, given: Sequence[Ambiguous]) -> Iterator[tuple[Floats, Arcs, Ints]]:
-        for start in range(0, len(given), _SENTENCES_AT_ONCE):
-            for arcs, nodes in self._parser.joint_posteriors(
-                given[start : start + _SENTENCES_AT_ONCE]
-            ):
-                likely = np.nonzero(arcs >= LEAST_POSTERIOR)
-                yield nodes, Arcs(likely[0], likely[1], arcs[likely]), best_tree(arcs)
-
-
-def _joined(parts: Sequence[Arcs], offsets: Ints) -> Arcs:
-    """Arcs within their sentences or folds, as arcs within the whole. A root is its own head."""
-    dependents, heads, probabilities = map(np.concatenate, zip(*parts, strict=True))
-    shifts = np.repeat(offsets[: len(parts)], [len(part.heads) for part in parts])
-    return Arcs(dependents + shifts, heads + shifts, probabilities)
-
-
-def _with_parses(batch: Batch, tag_set: TagSet, guesses: Best, arcs: Arcs, numbers: Ints) -> Batch:
-    arcs = arcs._replace(heads=np.where(arcs.heads == arcs.dependents, ROOT, arcs.heads))
-    heads = batch.places_of(numbers)
-    chosen = arcs.probabilities * (arcs.heads == heads[arcs.dependents])
-    confidences = np.bincount(arcs.dependents, chosen, len(heads))
-    return with_guesses(batch, guesses, tag_set).having(
-        arcs=arcs, heads=heads, confidences=confidences
-    )
-
-
-def grammar_sentences(sentences: Sequence[Sentence], tag_set: TagSet) -> list[Sentence]:
-    names = dict(zip(tag_set.tags, tag_set.grammar_tags, strict=True))
-    return [
-        Sentence(
-            each.forms, [names.get(tag, EMPTY) for tag in tags_of(each)], each.required_heads()
-        )
-        for each in sentences
-    ]
+def grammar_sentences(batch: Batch, tag_set: TagSet) -> list[Sentence]:
+    """A treebank as the grammar is trained on it: with the grammar's tags, and its own heads."""
+    grammar_tags = dict(zip(tag_set.tags, tag_set.grammar_tags, strict=True))
+    trees = []
+    for sentence, start in zip(batch.sentences, batch.offsets.tolist(), strict=False):
+        forms = list(batch.forms[start : start + len(sentence)])
+        tags = [grammar_tags.get(tag, EMPTY) for tag in tags_of(sentence)]
+        trees.append(Sentence(forms, tags, sentence.required_heads()))
+    return trees
 
 
 def attach_by_folds(
-    batch: Batch, train: Sequence[Sentence], learner: LatentLearner, model: Attacher
+    batch: Batch, trees: Sequence[Sentence], learner: LatentLearner, attacher: Attacher
 ) -> Batch:
-    """The batch as grammars that have not seen its sentences would parse it."""
-    if batch.guesses is None:
-        raise ValueError("the words have no tags")
-    folds = fold_slices(batch.offsets)
-    task = partial(_parse_fold, train, batch.guesses, learner, model.tag_set, model.least_tag)
-    guesses, arcs, heads = zip(*parallel_map(task, folds, "grammars of the folds"), strict=True)
-    whole = Best(*map(np.concatenate, zip(*guesses, strict=True)))
-    starts = np.array([words.start for _, words in folds])
-    return _with_parses(batch, model.tag_set, whole, _joined(arcs, starts), np.concatenate(heads))
+    """A tagged training batch, parsed by jackknifing. `trees` are its `grammar_sentences`."""
+    folds = folds_of(batch.offsets)
+    settings = learner, attacher.tag_set, attacher.least_tag
+    task = partial(_parse_fold, trees, batch.required_guesses(), *settings)
+    of_folds = parallel_map(task, folds, "grammars of the folds")
+    starts = np.array([fold.words.start for fold in folds])
+    parses = Parses(
+        joined_guesses(each.guesses for each in of_folds),
+        _joined_arcs([each.arcs for each in of_folds], starts),
+        np.concatenate([each.head_numbers for each in of_folds]),
+    )
+    return _with_parses(batch, parses, attacher.tag_set)
 
 
 def _parse_fold(
-    train: Sequence[Sentence],
+    trees: Sequence[Sentence],
     guesses: Best,
     learner: LatentLearner,
     tag_set: TagSet,
     least_tag: float,
-    fold: tuple[slice, slice],
-) -> tuple[Best, Arcs, Ints]:
-    part, words = fold
-    grammar = train_latent(learner, [train[at] for at in outside(part, len(train))])
-    forms = [form for sentence in train[part] for form in sentence.forms]
-    guessed = Best(guesses.classes[words], guesses.probabilities[words])
-    return Attacher(grammar, tag_set, least_tag).parse(train[part], forms, guessed)
+    fold: Fold,
+) -> Parses:
+    others = [trees[number] for number in outside(fold.sentences, len(trees))]
+    attacher = Attacher(train_latent(learner, others), tag_set, least_tag)
+    forms = [form for sentence in trees[fold.sentences] for form in sentence.forms]
+    own_guesses = Best(guesses.classes[fold.words], guesses.probabilities[fold.words])
+    return attacher.parse(trees[fold.sentences], forms, own_guesses)
+
+
+def _likely_arcs(posteriors: Floats) -> Arcs:
+    """From one sentence's matrix [dependent, head]."""
+    dependents, heads = np.nonzero(posteriors >= LEAST_POSTERIOR)
+    return Arcs(dependents, heads, posteriors[dependents, heads])
+
+
+def _reweighed(guesses: Best, nodes: _Nodes, posteriors: Floats) -> Best:
+    """The guesses with each node's posterior shared among them, in the tagger's proportions."""
+    gains = np.zeros(nodes.tags.shape)  # [word, rank] what the trees multiplied its node by.
+    gains[nodes.is_node] = posteriors / nodes.probabilities[nodes.is_node]
+    of_leaders = np.take_along_axis(gains, nodes.leaders, axis=1)
+    return Best(guesses.classes, guesses.probabilities * of_leaders)
+
+
+def _joined_arcs(parts: Sequence[Arcs], starts: Ints) -> Arcs:
+    """The arcs of several stretches, each of which counts its words from its own start."""
+    dependents, heads, probabilities = map(np.concatenate, zip(*parts, strict=True))
+    shifts = np.repeat(starts, [len(part.heads) for part in parts])  # [arc]
+    return Arcs(dependents + shifts, heads + shifts, probabilities)
+
+
+def _with_parses(batch: Batch, parses: Parses, tag_set: TagSet) -> Batch:
+    arcs = parses.arcs
+    arcs = arcs._replace(heads=np.where(arcs.heads == arcs.dependents, ROOT, arcs.heads))
+    heads = batch.places_of(parses.head_numbers)
+    is_in_tree = arcs.heads == heads[arcs.dependents]
+    confidences = np.zeros(len(heads))
+    confidences[arcs.dependents[is_in_tree]] = arcs.probabilities[is_in_tree]
+    retagged = with_guesses(batch, parses.guesses, tag_set)
+    return replace(retagged, arcs=arcs, heads=heads, confidences=confidences)

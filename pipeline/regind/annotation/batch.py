@@ -1,118 +1,138 @@
-"""Sentences end to end, as the columns of numbers that each step reads and adds to."""
+"""The batch: many sentences end to end, with all that the steps have found out about their words.
 
-import re
+A word goes by its *place*, which is its index in the batch. Shapes are given in brackets:
+`[word]` is an array with a value for each place.
+"""
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from regind.numeric.arrays import Floats, Ints, offsets_of
-from regind.numeric.hashed import Attributes, Keys
+from regind.numeric.hashed import Keys
 from regind.numeric.log_linear import Best
+from regind.treebank.component import Layers
 from regind.treebank.sentence import Sentence
 
-# Two places that are no word. They index the two cells that end every column.
+# Two places that are no word: that of a missing neighbour or relative, and the head of a root.
+# Every column ends in a cell for each, so they can be looked up like any other place.
 NOWHERE, ROOT = -1, -2
+_LAST_CELLS = np.array([2, 1], np.uint32)
 
-_PADDING = np.array([2, 1], np.uint32)
-_ATTRIBUTE = re.compile(r"(?:(\w+)\.)?(\w+)([-+][0-9])?")
-_NOTHING = np.zeros(0, np.int64)
+Labels = tuple[str, ...]  # The labels of the phrases over one span, from the top down.
 
 
 class Arcs(NamedTuple):
-    """Heads that the words may have, word by word."""
+    """Candidate arcs with their probabilities, in the order of their dependents."""
 
-    dependents: Ints
-    heads: Ints
-    probabilities: Floats
+    dependents: Ints  # [arc] a place.
+    heads: Ints  # [arc] a place, or ROOT.
+    probabilities: Floats  # [arc]
+
+
+class Phrase(NamedTuple):
+    """A labelled span, by the places of its first and last words."""
+
+    first: int
+    last: int
+    labels: Labels
+
+
+def _no_words() -> Ints:
+    return np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
+    """Sentences end to end. A step never changes a batch, but returns one with more in it."""
+
     sentences: Sequence[Sentence]
+    forms: Sequence[str]  # [word] as the model reads it.
+    words: Ints  # [word] its own place: 0, 1, 2 and so on.
+    offsets: Ints  # [sentence] the place of its first word; then the number of words.
+    starts: Ints  # [word] the place of its sentence's first word.
+    ends: Ints  # [word] the place after its sentence's last word.
+
+    # What feature templates read: for each name, such as `suffix3`, a hashed value a place.
     columns: Mapping[str, Keys] = field(default_factory=dict)
-    forms: Sequence[str] = ()  # As the treebank would spell them.
-    guesses: Best | None = None  # The tagger's.
-    tags: Ints = field(default_factory=lambda: _NOTHING)  # [word] a class of the tag set.
-    arcs: Arcs | None = None  # The grammar's.
-    heads: Ints = field(default_factory=lambda: _NOTHING)  # [word] a place in the batch, or ROOT.
-    confidences: Floats | None = None  # [word] of its head.
-    relations: Sequence[str] = ()
-    phrases: Sequence[tuple[int, int, tuple[str, ...]]] = ()  # First word, last word and labels.
 
-    @cached_property
-    def offsets(self) -> Ints:
-        return offsets_of(map(len, self.sentences))
+    guesses: Best | None = None  # [word, rank] its likeliest classes of the tag set.
+    tags: Ints = field(default_factory=_no_words)  # [word] the best of those.
+    arcs: Arcs | None = None  # Those that the grammar finds likely.
+    heads: Ints = field(default_factory=_no_words)  # [word] a place, or ROOT.
+    confidences: Floats | None = None  # [word] the probability of that head.
+    relations: Sequence[str] = ()  # [word]
+    phrases: Sequence[Phrase] = ()
 
-    @cached_property
-    def starts(self) -> Ints:
-        """[word] the place of its sentence's first word."""
-        return np.repeat(self.offsets[:-1], np.diff(self.offsets))
+    @classmethod
+    def of(cls, sentences: Sequence[Sentence], forms: Sequence[str] | None = None) -> "Batch":
+        """A batch with no annotation yet. `forms` respells the sentences' words."""
+        if forms is None:
+            forms = [form for sentence in sentences for form in sentence.forms]
+        offsets = offsets_of(map(len, sentences))
+        lengths = np.diff(offsets)
+        return cls(
+            sentences,
+            forms,
+            words=np.arange(offsets[-1]),
+            offsets=offsets,
+            starts=np.repeat(offsets[:-1], lengths),
+            ends=np.repeat(offsets[1:], lengths),
+        )
 
-    @cached_property
-    def ends(self) -> Ints:
-        return np.repeat(self.offsets[1:], np.diff(self.offsets))
-
-    @cached_property
-    def words(self) -> Ints:
-        return np.arange(self.offsets[-1])
-
-    def having(self, columns: Mapping[str, NDArray[Any]] = {}, **fields: Any) -> "Batch":
+    def with_columns(self, columns: Mapping[str, NDArray[Any]]) -> "Batch":
+        """The batch with more columns, each given as [word]."""
         padded = {
-            name: np.append(each.astype(np.uint32), _PADDING) for name, each in columns.items()
+            name: np.append(values.astype(np.uint32), _LAST_CELLS)
+            for name, values in columns.items()
         }
-        changed = replace(self, columns={**self.columns, **padded}, **fields)
-        for name in ("offsets", "starts", "ends", "words"):
-            vars(changed)[name] = getattr(self, name)
-        return changed
+        return replace(self, columns={**self.columns, **padded})
 
-    def places_of(self, numbers: Ints) -> Ints:
-        """From heads as CoNLL-U numbers them."""
-        return np.where(numbers > 0, self.starts + numbers - 1, ROOT)
+    def with_given_heads(self) -> "Batch":
+        """The batch with its sentences' own heads, such as a treebank's."""
+        numbers = [head for sentence in self.sentences for head in sentence.required_heads()]
+        return replace(self, heads=self.places_of(np.array(numbers, np.int64)))
+
+    def required_guesses(self) -> Best:
+        """The tagger's guesses, for a step that must come after it."""
+        if self.guesses is None:
+            raise ValueError("the words have no tags")
+        return self.guesses
+
+    def required_arcs(self) -> Arcs:
+        """The grammar's likely arcs, for a step that must come after the attacher."""
+        if self.arcs is None:
+            raise ValueError("the words have no heads")
+        return self.arcs
+
+    def places_of(self, head_numbers: Ints) -> Ints:
+        """Heads as places, from CoNLL-U's numbers: 1 for a sentence's first word, 0 for a root."""
+        return np.where(head_numbers > 0, self.starts + head_numbers - 1, ROOT)
 
     def head_numbers(self) -> Ints:
+        """The batch's heads as CoNLL-U numbers them."""
         return np.where(self.heads == ROOT, 0, self.heads - self.starts + 1)
 
-    def beside(self, distance: int) -> Ints:
-        """[place] the word so far away in the same sentence, or NOWHERE."""
+    def neighbours(self, distance: int) -> Ints:
+        """[place] the word so far to its right in the same sentence, or NOWHERE."""
         places = self.words + distance
-        inside = (places >= self.starts) & (places < self.ends)
-        return np.append(np.where(inside, places, NOWHERE), (NOWHERE, NOWHERE))
-
-    def attributes(
-        self, places: Mapping[str, Ints] = {}, own: Mapping[str, NDArray[Any]] = {}
-    ) -> Attributes:
-        """`head.tag+1` is the column `tag`, one word to the right of the place `head`.
-
-        Without a place, the rows are the words. `own` has attributes that are no column.
-        """
-        beside = lru_cache(self.beside)
-
-        def attribute(name: str) -> NDArray[Any]:
-            if name in own:
-                return own[name]
-            place, column, distance = _parsed(name)
-            at = places[place] if place else self.words
-            return self.columns[column].take(beside(distance).take(at) if distance else at)
-
-        return attribute
+        is_inside = (places >= self.starts) & (places < self.ends)
+        return np.append(np.where(is_inside, places, NOWHERE), (NOWHERE, NOWHERE))
 
 
-@lru_cache(maxsize=1 << 10)
-def _parsed(name: str) -> tuple[str | None, str, int]:
-    if not (match := _ATTRIBUTE.fullmatch(name)):
-        raise KeyError(name)
-    return match[1], match[2], int(match[3] or 0)
+class Step(Protocol):
+    """One step of the parser, such as the tagger."""
 
+    @property
+    def needs(self) -> Layers:
+        """The layers of annotation that earlier steps must have added."""
 
-def templates(text: str) -> tuple[str, ...]:
-    """From a list with commas or line ends between."""
-    return tuple(filter(None, map(str.strip, re.split("[,\n]", text))))
+    @property
+    def provides(self) -> Layers:
+        """The layers that this step adds, or improves."""
 
-
-def binned(values: NDArray[Any], edges: Sequence[float]) -> Ints:
-    """An attribute from a number: its bin, counted from 1."""
-    return np.searchsorted(edges, values, "right") + 1
+    def annotate(self, batch: Batch) -> Batch:
+        """The batch with those layers. Several threads call this at once."""

@@ -1,21 +1,23 @@
-"""The labeller: a relation for each arc of the finished tree."""
+"""The labeller: a classifier that gives each arc of the finished tree its relation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from regind.annotation.batch import ROOT, Batch, templates
+from regind.annotation.batch import ROOT, Batch
 from regind.annotation.features.arc_attributes import arc_attributes, for_each_feature
 from regind.annotation.features.family import Family
+from regind.annotation.features.templates import Templates, templates
 from regind.annotation.tag_set import TagSet
-from regind.numeric.arrays import Flags
+from regind.numeric.arrays import Flags, Ints
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_classes
 from regind.numeric.log_linear import Descent
 from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering
 from regind.treebank.component import layers
 
+# `features/arc_attributes.py` explains the names.
 TEMPLATES = templates(f"""
     dep.word, dep.whole, dep.tag side, dep.prefix5
     dep.suffix2 side, dep.suffix3, dep.shape head.shape distance, dep.tags side
@@ -44,48 +46,64 @@ TEMPLATES = templates(f"""
 """)
 DESCENT = Descent(epochs=5, rate=0.04, dropout=0.3, least_count=2, least_slope=5e-3)
 
+_UNDER_A_WORD = 0
+
 
 @dataclass(frozen=True, eq=False)
 class Labeller:
+    """The step that names relations, such as `nsubj`."""
+
     model: HashedModel
     tag_set: TagSet
     relations: Sequence[str]
-    allowed: Flags  # [(under a word, at the root), relation]
+    allowed: Flags  # [(under a word, at the root), relation] whether the treebank has it there.
 
     needs, provides = layers("words", "tags", "heads"), layers("relations")
 
-    @cached_property
-    def labels(self) -> Encoded:
-        return relation_labels(self.relations)
-
     def annotate(self, batch: Batch) -> Batch:
+        """The batch with a relation for each word."""
         features = _features(self.model.templates, batch, self.tag_set)
-        allowed = self.allowed, (batch.heads == ROOT).astype(np.int64)
-        best = self.model.classify(features, self.labels, 1, allowed).classes[:, 0]
-        return batch.having(relations=list(map(self.relations.__getitem__, best.tolist())))
+        best = self.model.classify(features, self._labels, 1, (self.allowed, _is_root(batch)))
+        return replace(batch, relations=[self.relations[at] for at in best.classes[:, 0].tolist()])
+
+    @cached_property
+    def _labels(self) -> Encoded:
+        return relation_labels(self.relations)
 
 
 def relation_labels(relations: Sequence[str]) -> Encoded:
-    """`nmod:poss` also learns from every other `nmod`."""
-    parts = [[f"{relation.partition(':')[0]}:*", relation] for relation in relations]
-    return encode(parts, numbering(alphabet_of(parts)))
+    """[relation] the labels whose scores add up to its own: itself, and its universal part.
+
+    So `nmod:poss` learns from every other `nmod` too.
+    """
+    labels = [[f"{relation.partition(':')[0]}:*", relation] for relation in relations]
+    return encode(labels, numbering(alphabet_of(labels)))
 
 
 def train_labeller(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int) -> Labeller:
-    """From the right trees, and from the right arcs of the guessed ones. Both have guessed tags."""
+    """A labeller learned from the arcs of `gold`, and from those that `guessed` has right.
+
+    The second kind shows it right arcs among wrong ones, as it will meet them in parsing.
+    """
     relations = alphabet_of([gold.relations])
     truth = encode([gold.relations], numbering(relations)).symbols
     allowed = np.zeros((2, len(relations)), np.bool_)
-    allowed[(gold.heads == ROOT).astype(np.int64), truth] = True
-    allowed[0] |= not allowed[0].any()  # Every sentence had a single word.
+    allowed[_is_root(gold), truth] = True
+    if not allowed[_UNDER_A_WORD].any():  # Every sentence had a single word.
+        allowed[_UNDER_A_WORD] = True
     is_right = guessed.heads == gold.heads
-    features = _features(TEMPLATES, gold, tag_set), _features(TEMPLATES, guessed, tag_set)[is_right]
-    examples = np.concatenate(features), np.concatenate((truth, truth[is_right]))
-    model = train_classes(TEMPLATES, *examples, relation_labels(relations), DESCENT, seed)
+    features = np.concatenate(
+        (_features(TEMPLATES, gold, tag_set), _features(TEMPLATES, guessed, tag_set)[is_right])
+    )
+    answers = np.concatenate((truth, truth[is_right]))
+    model = train_classes(TEMPLATES, features, answers, relation_labels(relations), DESCENT, seed)
     return Labeller(model, tag_set, relations, allowed)
 
 
-def _features(names: tuple[str, ...], batch: Batch, tag_set: TagSet) -> Keys:
-    return feature_keys(
-        names, arc_attributes(Family(batch, tag_set), tag_set, batch.heads, batch.words)
-    )
+def _is_root(batch: Batch) -> Ints:
+    """[word] its row of `Labeller.allowed`."""
+    return np.asarray(batch.heads == ROOT, np.int64)
+
+
+def _features(names: Templates, batch: Batch, tag_set: TagSet) -> Keys:
+    return feature_keys(names, arc_attributes(Family(batch, tag_set), batch.heads, batch.words))

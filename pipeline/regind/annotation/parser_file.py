@@ -1,5 +1,10 @@
-"""A whole parser's file: one archive, with its lists as JSON and its weights as arrays."""
+"""A whole parser's file: one archive, with its lists as JSON and its weights as arrays.
 
+Each classifier is stored with its templates, so a stored parser keeps the features that it was
+trained with. Its arrays are named after it, as `tagger.keys` is.
+"""
+
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,13 +20,13 @@ from regind.annotation.phrase_builder import PhraseBuilder, chain_labels
 from regind.annotation.rescorer import Rescorer
 from regind.annotation.tag_set import Tag, TagSet
 from regind.annotation.tagger import Tagger
-from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
+from regind.annotation.tokenising.learned_boundaries import GAP_CLASSES, LearnedBoundaries
 from regind.annotation.tokenising.multiword import Expander, Expansion
 from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
 from regind.annotation.tokenising.tokeniser import Tokeniser
 from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.refined_files import REFINED_FORMAT, latent_document, read_refined
-from regind.numeric.hashed import HashedModel
+from regind.numeric.hashed import HashedModel, Keys
 from regind.numeric.log_linear import plain_classes
 from regind.numeric.symbols import Encoded
 from regind.support.archive import ARRAYS, write_archive
@@ -31,77 +36,62 @@ from regind.treebank.sentence import Sentence
 
 PARSER_FORMAT = StoredFormat("regind-parser", 1, "regind train")
 
-_ONE_LABEL = plain_classes(1)
+_RANKER_CLASSES = plain_classes(1)
+
+_Arrays = dict[str, NDArray[Any]]
 
 
 class _Body(Checked):
-    """A step that the parser lacks has no templates, and its other keys keep their defaults."""
+    """The file's JSON. A step that the parser lacks has no templates, and none of its keys."""
 
     settings: Json
-    templates: dict[str, tuple[str, ...]]
+    templates: dict[str, tuple[str, ...]]  # By the classifier's name.
     escaped_marks: str
+
+    # The tagger. For each class: UPOS, XPOS, FEATS, its uses, and the grammar's tag.
     tags: Annotated[list[tuple[str, str, str, StrictInt, str]], Field(min_length=1)]
+    # The attacher.
+    grammar: Json
     least_tag: Annotated[float, Field(gt=0, le=1)]
+    # Learned boundaries.
     spaces_in_words: bool = False
+    # Ruled boundaries.
     abbreviations: tuple[str, ...] = ()
     starters: tuple[str, ...] = ()
     separators: str = ""
+    # The expander of multiword tokens.
     expansions: tuple[tuple[str, str], ...] = ()
     token_uses: dict[str, StrictInt] = Field(default_factory=dict)
+    # The rescorer.
     crossing: bool = False
+    # The labeller.
     relations: tuple[str, ...] = ()
+    # The phrase builder.
     chains: tuple[tuple[str, ...], ...] = ()
     functions: tuple[tuple[str, ...], ...] = ()
-    grammar: Json
 
 
 def write_parser(path: Path, parser: WholeParser) -> None:
-    tag_set, word_list = parser.tagger.tag_set, parser.tagger.word_list
-    grammar, grammar_arrays = latent_document(parser.attacher.grammar)
-    rows = zip(tag_set.tags, tag_set.uses, tag_set.grammar_tags, strict=True)
-    body: Json = {
-        "settings": parser.settings,
-        "escaped_marks": parser.escaped_marks,
-        "tags": [[*tag, uses, name] for tag, uses, name in rows],
-        "least_tag": parser.attacher.least_tag,
-    }
-    models = {"tagger": parser.tagger.model}
-    arrays = {"words.keys": word_list.keys, "words.facts": word_list.facts}
-    _add_tokeniser(parser.tokeniser, body, models, arrays)
+    """Store a parser. The same parser always gives the same bytes."""
+    writer = _Writer({"settings": parser.settings, "escaped_marks": parser.escaped_marks})
+    writer.add_tagger(parser.tagger)
+    writer.body["least_tag"] = parser.attacher.least_tag
+    writer.add_tokeniser(parser.tokeniser)
     if rescorer := parser.rescorer:
-        models["rescorer"], body["crossing"] = rescorer.model, rescorer.crossing
+        writer.classifiers["rescorer"] = rescorer.model
+        writer.body["crossing"] = rescorer.crossing
     if labeller := parser.labeller:
-        models["labeller"], body["relations"] = labeller.model, labeller.relations
-        arrays["labeller.allowed"] = labeller.allowed.astype(np.uint32)
+        writer.classifiers["labeller"] = labeller.model
+        writer.body["relations"] = labeller.relations
+        writer.arrays["labeller.allowed"] = labeller.allowed.astype(np.uint32)
     if builder := parser.phrase_builder:
-        models |= {"phrases": builder.model, "functions": builder.function_model}
-        body |= {"chains": builder.chains, "functions": builder.functions}
-    body["templates"] = {name: model.templates for name, model in models.items()}
-    parts = {name: model.arrays() for name, model in models.items()} | {"grammar": grammar_arrays}
-    arrays |= {f"{part}.{name}": array for part in parts for name, array in parts[part].items()}
-    write_archive(path, PARSER_FORMAT, body | {"grammar": REFINED_FORMAT.labelled(grammar)}, arrays)
-
-
-def _add_tokeniser(
-    tokeniser: Tokeniser, body: Json, models: dict[str, HashedModel], arrays: dict[str, Any]
-) -> None:
-    boundaries = tokeniser.boundaries
-    if isinstance(boundaries, LearnedBoundaries):
-        models["boundaries"], body["spaces_in_words"] = boundaries.model, boundaries.spaces_in_words
-        if boundaries.endings is not None:
-            arrays["boundaries.endings"] = boundaries.endings
-    else:
-        body["abbreviations"], body["starters"] = (
-            sorted(boundaries.abbreviations),
-            sorted(boundaries.starters),
-        )
-        body["separators"] = boundaries.separators
-    if expander := tokeniser.expander:
-        models["expander"] = expander.model
-        body |= {"expansions": expander.rules, "token_uses": expander.uses}
+        writer.classifiers |= {"phrases": builder.model, "functions": builder.function_model}
+        writer.body |= {"chains": builder.chains, "functions": builder.functions}
+    writer.write(path, parser.attacher.grammar)
 
 
 def read_parser(path: Path, document: Json) -> WholeParser:
+    """The parser in a file that has been read as `document`. A damaged one is refused."""
     with PARSER_FORMAT.reading(path, document):
         parser = _Reader(path, validated(_Body, document), document[ARRAYS]).parser()
         # A template that names no attribute shows only in use.
@@ -109,43 +99,94 @@ def read_parser(path: Path, document: Json) -> WholeParser:
         return parser
 
 
+@dataclass
+class _Writer:
+    """Gathers the parts of a file."""
+
+    body: Json
+    classifiers: dict[str, HashedModel] = field(default_factory=dict)
+    arrays: _Arrays = field(default_factory=dict)
+
+    def add_tagger(self, tagger: Tagger) -> None:
+        tag_set, word_list = tagger.tag_set, tagger.word_list
+        classes = zip(tag_set.tags, tag_set.uses, tag_set.grammar_tags, strict=True)
+        self.body["tags"] = [[*tag, uses, grammar_tag] for tag, uses, grammar_tag in classes]
+        self.classifiers["tagger"] = tagger.model
+        self.arrays |= {"words.keys": word_list.keys, "words.facts": word_list.facts}
+
+    def add_tokeniser(self, tokeniser: Tokeniser) -> None:
+        boundaries = tokeniser.boundaries
+        if isinstance(boundaries, LearnedBoundaries):
+            self.classifiers["boundaries"] = boundaries.model
+            self.body["spaces_in_words"] = boundaries.spaces_in_words
+            if boundaries.endings is not None:
+                self.arrays["boundaries.endings"] = boundaries.endings
+        else:
+            self.body["abbreviations"] = sorted(boundaries.abbreviations)
+            self.body["starters"] = sorted(boundaries.starters)
+            self.body["separators"] = boundaries.separators
+        if expander := tokeniser.expander:
+            self.classifiers["expander"] = expander.model
+            self.body |= {"expansions": expander.rules, "token_uses": expander.uses}
+
+    def write(self, path: Path, grammar: LatentGrammar) -> None:
+        """The grammar goes last, since it is most of the JSON."""
+        self.body["templates"] = {name: each.templates for name, each in self.classifiers.items()}
+        for name, classifier in self.classifiers.items():
+            self._add_arrays(name, classifier.arrays())
+        grammar_body, grammar_arrays = latent_document(grammar)
+        self.body["grammar"] = REFINED_FORMAT.labelled(grammar_body)
+        self._add_arrays("grammar", grammar_arrays)
+        write_archive(path, PARSER_FORMAT, self.body, self.arrays)
+
+    def _add_arrays(self, owner: str, arrays: _Arrays) -> None:
+        self.arrays |= {f"{owner}.{name}": array for name, array in arrays.items()}
+
+
+@dataclass
 class _Reader:
-    def __init__(self, path: Path, body: _Body, arrays: dict[str, NDArray[Any]]) -> None:
-        self.path, self.body, self.arrays = path, body, arrays
+    """Builds the steps from a file. It checks every array, since the kernels trust them."""
+
+    path: Path
+    body: _Body
+    arrays: _Arrays
 
     def parser(self) -> WholeParser:
-        body, has = self.body, self.body.templates
-        tags = [Tag(*row[:3]) for row in body.tags]
-        tag_set = TagSet(tags, [row[3] for row in body.tags], [row[4] for row in body.tags])
+        tagger, has = self._tagger(), self.body.templates
+        tag_set = tagger.tag_set
+        return WholeParser(
+            tokeniser=Tokeniser(
+                self._boundaries(), self._expander() if "expander" in has else None
+            ),
+            escaped_marks=self.body.escaped_marks,
+            tagger=tagger,
+            attacher=Attacher(self._grammar(), tag_set, self.body.least_tag),
+            rescorer=self._rescorer(tag_set) if "rescorer" in has else None,
+            labeller=self._labeller(tag_set) if "labeller" in has else None,
+            phrase_builder=self._phrase_builder(tag_set) if "phrases" in has else None,
+            settings=self.body.settings,
+        )
+
+    def _boundaries(self) -> LearnedBoundaries | RuledBoundaries:
+        body = self.body
+        if "boundaries" in body.templates:
+            model = self._classifier("boundaries", GAP_CLASSES)
+            endings = self.arrays.get("boundaries.endings")
+            return LearnedBoundaries(model, body.spaces_in_words, endings)
+        abbreviations, starters = frozenset(body.abbreviations), frozenset(body.starters)
+        return RuledBoundaries(abbreviations, starters, body.separators)
+
+    def _expander(self) -> Expander:
+        rules = [Expansion(*rule) for rule in self.body.expansions]
+        return Expander(rules, self.body.token_uses, self._classifier("expander"))
+
+    def _tagger(self) -> Tagger:
+        upos, xpos, feats, uses, grammar_tags = zip(*self.body.tags, strict=True)
+        tag_set = TagSet(list(map(Tag, upos, xpos, feats)), uses, grammar_tags)
         keys, facts = self._keys("words.keys"), self._keys("words.facts")
         if keys.ndim != 1 or facts.shape != (len(FACTS), len(keys)):
             raise ValueError("an array has the wrong shape")
-        return WholeParser(
-            self._tokeniser(),
-            body.escaped_marks,
-            Tagger(tag_set, WordList(keys, facts), self._model("tagger", tag_set.labels)),
-            Attacher(self._grammar(), tag_set, body.least_tag),
-            Rescorer(self._model("rescorer"), tag_set, body.crossing)
-            if "rescorer" in has
-            else None,
-            self._labeller(tag_set) if "labeller" in has else None,
-            self._phrase_builder(tag_set) if "phrases" in has else None,
-            body.settings,
-        )
-
-    def _tokeniser(self) -> Tokeniser:
-        body, expander = self.body, None
-        if "expander" in body.templates:
-            rules = [Expansion(*rule) for rule in body.expansions]
-            expander = Expander(rules, body.token_uses, self._model("expander"))
-        if "boundaries" not in body.templates:
-            lists = frozenset(body.abbreviations), frozenset(body.starters)
-            return Tokeniser(RuledBoundaries(*lists, body.separators), expander)
-        model, endings = (
-            self._model("boundaries", plain_classes(3)),
-            self.arrays.get("boundaries.endings"),
-        )
-        return Tokeniser(LearnedBoundaries(model, body.spaces_in_words, endings), expander)
+        return Tagger(tag_set, WordList(keys, facts), self._classifier("tagger", tag_set.labels))
 
     def _grammar(self) -> LatentGrammar:
         own = {name.removeprefix("grammar."): array for name, array in self.arrays.items()}
@@ -154,27 +195,29 @@ class _Reader:
             raise ValueError("its grammar is not a latent one")
         return grammar
 
+    def _rescorer(self, tag_set: TagSet) -> Rescorer:
+        return Rescorer(self._classifier("rescorer"), tag_set, self.body.crossing)
+
     def _labeller(self, tag_set: TagSet) -> Labeller:
         relations, allowed = self.body.relations, self._keys("labeller.allowed") > 0
         if allowed.shape != (2, len(relations)) or not allowed.any(axis=1).all():
             raise ValueError("an array has the wrong shape")
-        return Labeller(
-            self._model("labeller", relation_labels(relations)), tag_set, relations, allowed
-        )
+        model = self._classifier("labeller", relation_labels(relations))
+        return Labeller(model, tag_set, relations, allowed)
 
     def _phrase_builder(self, tag_set: TagSet) -> PhraseBuilder:
         chains, functions = self.body.chains, self.body.functions
-        model = self._model("phrases", chain_labels(chains))
-        function_model = self._model("functions", chain_labels(functions))
+        model = self._classifier("phrases", chain_labels(chains))
+        function_model = self._classifier("functions", chain_labels(functions))
         return PhraseBuilder(model, tag_set, chains, function_model, functions)
 
-    def _model(self, name: str, classes: Encoded = _ONE_LABEL) -> HashedModel:
-        templates, labels = self.body.templates[name], int(classes.symbols.max()) + 1
+    def _classifier(self, name: str, classes: Encoded = _RANKER_CLASSES) -> HashedModel:
+        label_count = int(classes.symbols.max()) + 1
         return HashedModel.from_arrays(
-            templates, lambda part: self.arrays[f"{name}.{part}"], labels
+            self.body.templates[name], lambda part: self.arrays[f"{name}.{part}"], label_count
         )
 
-    def _keys(self, name: str) -> NDArray[np.uint32]:
+    def _keys(self, name: str) -> Keys:
         if self.arrays[name].dtype != np.uint32:
             raise ValueError("an array has the wrong type")
         return self.arrays[name]

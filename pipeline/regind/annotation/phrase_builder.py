@@ -1,39 +1,34 @@
 """The phrase builder: constituents on top of a projective dependency tree.
 
-A head with a left and b right dependents has (a + 1)(b + 1) possible spans: itself with its i
-nearest dependents on the left and its j nearest on the right. A classifier gives each span a chain
-of labels, such as S above VP, or none. A path from (0, 0) to (a, b) then picks spans that nest.
+Each head has a grid of spans (see `features/head_spans.py`). A classifier gives each span a *chain*
+of labels, such as S above VP, or none. A path through the grid, from the head alone to the head
+with all its dependents, then picks spans that nest.
 """
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
 
-from regind.annotation.batch import NOWHERE, ROOT, Batch, templates
+from regind.annotation.batch import ROOT, Batch, Labels, Phrase
 from regind.annotation.features.family import Family
+from regind.annotation.features.head_spans import HeadSpans
+from regind.annotation.features.templates import templates
+from regind.annotation.phrase_trees import written_chains
 from regind.annotation.tag_set import TagSet
-from regind.numeric.arrays import Flags, Floats, Ints, runs
-from regind.numeric.compiled import kernel
-from regind.numeric.hashed import (
-    Attributes,
-    HashedModel,
-    Keys,
-    feature_keys,
-    text_keys,
-    train_classes,
-)
+from regind.numeric.arrays import Flags, Floats, Ints
+from regind.numeric.compiled import inlined, kernel
+from regind.numeric.hashed import Attributes, HashedModel, feature_keys, text_keys, train_classes
 from regind.numeric.log_linear import Descent
 from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering
 from regind.treebank.component import layers
-from regind.treebank.tree import EMPTY_ELEMENT, Tree, category
+from regind.treebank.tree import category
 
-Labels = tuple[str, ...]  # A unary chain, from the top down.
-
+# `features/head_spans.py` explains the names. `chain` is the span's chain of labels.
 TEMPLATES = templates("""
     state head.tag, state head.word, state head.tag above.tag side
     state head.tag above.word side, state head.word above.tag side
@@ -74,220 +69,166 @@ FUNCTION_TEMPLATES = templates("""
     chain state last_left.tag, chain end.word
 """)
 DESCENT = Descent(epochs=4, rate=0.05, dropout=0.2, least_count=2, least_slope=5e-3)
-COST = 0.42  # Of a phrase: one is worth building if it is right about half the time.
 
+_NO_PHRASE = 0  # The number of the empty chain.
+_COST = 0.42  # Of a phrase: one is worth building if it is right about half the time.
 _FEWEST_USES = 3  # Of a chain. A rarer one is known by its top label.
 _FUNCTION_TAG = re.compile(r"-[A-Za-z]\w*")
 
 
 @dataclass(frozen=True, eq=False)
 class PhraseBuilder:
+    """The step that finds labelled phrases, and on request their function tags."""
+
     model: HashedModel
     tag_set: TagSet
-    chains: Sequence[Labels]  # The first is empty: no phrase.
+    chains: Sequence[Labels]  # The classes of `model`.
     function_model: HashedModel
-    functions: Sequence[Labels]  # What follows each label of a chain, such as -SBJ.
+    functions: Sequence[Labels]  # Its classes: what follows each label of a chain, such as -SBJ.
     function_tags: bool = False
 
     needs, provides = layers("words", "tags", "heads"), layers("phrases")
+
+    def annotate(self, batch: Batch) -> Batch:
+        """The batch with phrases that nest, one of which covers each sentence."""
+        spans = HeadSpans(Family(batch, self.tag_set))
+        chains, gains = self._best_chains(spans)
+        # The root's last span is the whole sentence, which must be a phrase. Any other head may be
+        # wrong, and so its span may be none.
+        whole_sentences = spans.grid_offsets[1:][batch.heads == ROOT] - 1
+        gains[whole_sentences] = 1
+        chains[(chains == _NO_PHRASE) & (gains > 0)] = _NO_PHRASE + 1
+        chosen = np.flatnonzero(best_paths(spans.grid_offsets, spans.grid_widths, gains))
+        labels = [self.chains[chain] for chain in chains[chosen].tolist()]
+        if self.function_tags:
+            labels = self._with_functions(spans, chosen, labels)
+        phrases = map(Phrase, spans.starts[chosen].tolist(), spans.ends[chosen].tolist(), labels)
+        return replace(batch, phrases=list(phrases))
+
+    def _best_chains(self, spans: HeadSpans) -> tuple[Ints, Floats]:
+        """[span] its likeliest chain but the empty one, and the expected gain of building that."""
+        best = self.model.classify(self.model.features(spans.attributes()), self._labels, 2)
+        takes_second = best.classes[:, 0] == _NO_PHRASE
+        chains = np.where(takes_second, best.classes[:, -1], best.classes[:, 0])
+        probabilities = np.where(takes_second, best.probabilities[:, -1], best.probabilities[:, 0])
+        return chains, probabilities - _COST
+
+    def _with_functions(self, spans: HeadSpans, chosen: Ints, chains: list[Labels]) -> list[Labels]:
+        features = self.function_model.features(_function_attributes(spans, chosen, chains))
+        best = self.function_model.classify(features, chain_labels(self.functions), 1)
+        tagged = []
+        for chain, number in zip(chains, best.classes[:, 0].tolist(), strict=True):
+            pairs = zip_longest(chain, self.functions[number][: len(chain)], fillvalue="")
+            tagged.append(tuple(label + function for label, function in pairs))
+        return tagged
 
     @cached_property
     def _labels(self) -> Encoded:
         return chain_labels(self.chains)
 
-    def annotate(self, batch: Batch) -> Batch:
-        spans = Spans(Family(batch, self.tag_set))
-        best = self.model.classify(self.model.features(spans.attributes()), self._labels, 2)
-        is_none = best.classes[:, 0] == 0
-        chains = np.where(is_none, best.classes[:, -1], best.classes[:, 0])
-        gains = np.where(is_none, best.probabilities[:, -1], best.probabilities[:, 0]) - COST
-        # The root's whole span is a phrase in any case. Elsewhere the head may be wrong.
-        gains[spans.offsets[1:][batch.heads == ROOT] - 1] = 1
-        chains[(chains == 0) & (gains > 0)] = 1
-        rows = np.flatnonzero(best_paths(spans.offsets, spans.columns, gains) & (chains > 0))
-        labels = [self.chains[chain] for chain in chains[rows].tolist()]
-        if self.function_tags:
-            labels = self._with_functions(spans, rows, labels)
-        phrases = zip(spans.start[rows].tolist(), spans.end[rows].tolist(), labels, strict=True)
-        return batch.having(phrases=list(phrases))
 
-    def _with_functions(self, spans: "Spans", rows: Ints, chains: list[Labels]) -> list[Labels]:
-        features = self.function_model.features(_function_attributes(spans, rows, chains))
-        best = self.function_model.classify(features, chain_labels(self.functions), 1).classes
-        return [
-            tuple(map("".join, zip_longest(chain, self.functions[at][: len(chain)], fillvalue="")))
-            for chain, at in zip(chains, best[:, 0].tolist(), strict=True)
-        ]
+def chain_labels(chains: Sequence[Labels]) -> Encoded:
+    """[chain] the classifier's labels whose scores add up to its own: each member, and itself."""
+    labels = [[*dict.fromkeys(chain), f"({' '.join(chain)})"] for chain in chains]
+    return encode(labels, numbering(alphabet_of(labels)))
 
 
-class Spans:
-    """One row for each span: by head, then by i, then by j."""
-
-    def __init__(self, family: Family) -> None:
-        self._family, words = family, family.batch.words
-        self.columns = family.right_count[words] + 1
-        sizes = (family.left_count[words] + 1) * self.columns
-        self.offsets = np.append(0, np.cumsum(sizes))
-        self.head = head = np.repeat(words, sizes)
-        self._taken = np.divmod(runs(np.zeros_like(sizes), sizes), self.columns[head])
-        (lefts, rights), middle = self._taken, family.first[head] + family.left_count[head]
-        dependents = np.append(family.dependents, NOWHERE)
-
-        def dependent(exists: Flags, place: Ints) -> Ints:
-            return dependents[np.where(exists, place, -1)]
-
-        self._places = {
-            "last_left": dependent(lefts > 0, middle - lefts),
-            "next_left": dependent(lefts < family.left_count[head], middle - lefts - 1),
-            "last_right": dependent(rights > 0, middle + rights - 1),
-            "next_right": dependent(rights < family.right_count[head], middle + rights),
-        }
-        self.start = np.where(lefts > 0, family.edges[0, self._places["last_left"]], head)
-        self.end = np.where(rights > 0, family.edges[1, self._places["last_right"]], head)
-
-    def attributes(self) -> Attributes:
-        family, places, head = self._family, self._places, self.head
-        above, children = family.heads[head], family.bag("tag")
-        lefts, rights = (
-            1 + (taken > 0) + 2 * (places[f"next_{side}"] == NOWHERE)
-            for side, taken in zip(("left", "right"), self._taken, strict=True)
-        )
-        sizes = 1 + (family.left_count > 0) + 2 * (family.right_count > 0)
-        own = {
-            "lefts": lefts,
-            "rights": rights,
-            "state": lefts * 8 + rights,
-            "side": (head < above) + 1,
-            "children": children[head],
-            "above_children": children[above],
-            **{f"{name}_size": sizes[place] for name, place in places.items()},
-        }
-        more = {
-            f"{name}_child": family.rightmost[places[name]] for name in ("last_right", "next_right")
-        }
-        ends = {
-            "head": head,
-            "above": above,
-            "top": family.heads[above],
-            "start": self.start,
-            "end": self.end,
-        }
-        return family.batch.attributes(places | more | ends, own)
-
-
-def best_paths(offsets: Ints, columns: Ints, gains: Floats) -> Flags:
-    """For each head's grid, the cells of positive gain on the best path from corner to corner."""
-    chosen = np.zeros(len(gains), np.bool_)
-    _find_paths(offsets, columns, gains, np.empty(len(gains)), chosen)
-    return chosen
+def best_paths(grid_offsets: Ints, grid_widths: Ints, gains: Floats) -> Flags:
+    """[span] whether it has a gain, and lies on the best path from corner to corner of its grid."""
+    is_chosen = np.zeros(len(gains), np.bool_)
+    _search_grids(grid_offsets, grid_widths, gains, np.empty(len(gains)), is_chosen)
+    return is_chosen
 
 
 @kernel
-def _find_paths(offsets: Ints, columns: Ints, gains: Floats, best: Floats, chosen: Flags) -> None:
+def _search_grids(
+    offsets: Ints, widths: Ints, gains: Floats, best: Floats, is_chosen: Flags
+) -> None:
+    for head, width in enumerate(widths):
+        first, end = offsets[head], offsets[head + 1]
+        _fill_grid(gains[first:end], width, best[first:end])
+        _trace_path(gains[first:end], width, best[first:end], is_chosen[first:end])
+
+
+@inlined
+def _fill_grid(gains: Floats, width: int, best: Floats) -> None:
     """best[i, j] = max(gain[i, j], 0) + max(best[i - 1, j], best[i, j - 1])"""
-    for head, width in enumerate(columns):
-        first = offsets[head]
-        for cell in range(first, offsets[head + 1]):
-            by_left = best[cell - width] if cell - width >= first else 0.0
-            by_right = best[cell - 1] if (cell - first) % width else 0.0
-            best[cell] = max(gains[cell], 0.0) + max(by_left, by_right)
-        cell = offsets[head + 1] - 1
-        while cell >= first:
-            chosen[cell] = gains[cell] > 0
-            has_left, has_right = cell - width >= first, (cell - first) % width > 0
-            by_left = has_left and (not has_right or best[cell - width] > best[cell - 1])
-            cell -= width if by_left else 1
+    for cell in range(len(gains)):
+        without_left = best[cell - width] if cell >= width else 0.0
+        without_right = best[cell - 1] if cell % width else 0.0
+        best[cell] = max(gains[cell], 0.0) + max(without_left, without_right)
 
 
-def chain_labels(chains: Sequence[Labels]) -> Encoded:
-    """A chain also learns from each of its labels."""
-    parts = [[*dict.fromkeys(chain), f"({' '.join(chain)})"] for chain in chains]
-    return encode(parts, numbering(alphabet_of(parts)))
+@inlined
+def _trace_path(gains: Floats, width: int, best: Floats, is_chosen: Flags) -> None:
+    """Walk back from the head's whole phrase, giving up one dependent at each step."""
+    cell = len(gains) - 1
+    while cell >= 0:
+        is_chosen[cell] = gains[cell] > 0
+        has_left, has_right = cell >= width, cell % width > 0
+        gives_up_left = has_left and (not has_right or best[cell - width] > best[cell - 1])
+        cell -= width if gives_up_left else 1
 
 
 def train_phrase_builder(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int) -> PhraseBuilder:
-    """From the right heads and from the guessed ones, whose spans may be no phrase at all."""
-    written = _written_chains(gold)
-    bare = {span: tuple(map(category, chain)) for span, chain in written.items()}
-    uses = Counter(bare.values())
-    bare = {
-        span: chain if uses[chain] >= _FEWEST_USES else chain[:1] for span, chain in bare.items()
-    }
+    """A phrase builder learned from the bracketed trees of the batch's sentences.
+
+    The spans come from the heads of `gold`, and again from those of `guessed`. The second kind
+    teaches it that the span of a wrong head is often no phrase at all.
+    """
+    written = written_chains(gold.sentences)
+    bare = _bare_chains(written)
     chains = [(), *sorted(set(bare.values()) or {("X",)})]
     numbers = {chain: number for number, chain in enumerate(chains)}
-    both = [Spans(Family(batch, tag_set)) for batch in (gold, guessed)]
-    keys = [list(zip(spans.start.tolist(), spans.end.tolist(), strict=True)) for spans in both]
-    truth = np.array([numbers[bare.get(key, ())] for key in keys[0] + keys[1]])
-    model = train_classes(TEMPLATES, _features(both), truth, chain_labels(chains), DESCENT, seed)
-    rows = np.flatnonzero(truth[: len(keys[0])])
-    spans = [keys[0][row] for row in rows.tolist()]
-    attributes = _function_attributes(both[0], rows, [bare[span] for span in spans])
-    return PhraseBuilder(
-        model,
-        tag_set,
-        chains,
-        *_train_functions(attributes, [written[span] for span in spans], seed),
+    both = [HeadSpans(Family(batch, tag_set)) for batch in (gold, guessed)]
+    truth = np.array([numbers[bare.get(each, ())] for spans in both for each in spans.extents()])
+    model = train_classes(
+        TEMPLATES,
+        np.concatenate([feature_keys(TEMPLATES, spans.attributes()) for spans in both]),
+        truth,
+        chain_labels(chains),
+        DESCENT,
+        seed,
     )
+    function_model, functions = _train_functions(both[0], bare, written, seed)
+    return PhraseBuilder(model, tag_set, chains, function_model, functions)
 
 
-def _features(batches: Sequence[Spans]) -> Keys:
-    return np.concatenate([feature_keys(TEMPLATES, spans.attributes()) for spans in batches])
+_ByExtent = Mapping[tuple[int, int], Labels]
+
+
+def _bare_chains(written: _ByExtent) -> _ByExtent:
+    """The chains without function tags and indices, and the rare ones cut to their top labels."""
+    bare = {extent: tuple(map(category, chain)) for extent, chain in written.items()}
+    uses = Counter(bare.values())
+    return {
+        extent: chain if uses[chain] >= _FEWEST_USES else chain[:1]
+        for extent, chain in bare.items()
+    }
 
 
 def _train_functions(
-    attributes: Attributes, written: Sequence[Labels], seed: int
+    spans: HeadSpans, bare: _ByExtent, written: _ByExtent, seed: int
 ) -> tuple[HashedModel, list[Labels]]:
-    endings = [
-        tuple("".join(_FUNCTION_TAG.findall(label, len(category(label)))) for label in chain)
-        for chain in written
-    ]
-    endings = [ending if any(ending) else () for ending in endings]
-    functions = sorted({(), *endings})
-    truth = np.array(
-        list(map({each: at for at, each in enumerate(functions)}.get, endings)), np.int64
-    )
-    features, labels = feature_keys(FUNCTION_TEMPLATES, attributes), chain_labels(functions)
+    """The classifier of function tags and its classes, from those gold spans that are phrases."""
+    phrases = {row: extent for row, extent in enumerate(spans.extents()) if extent in bare}
+    answers = [_function_tags(written[extent]) for extent in phrases.values()]
+    functions = sorted({(), *answers})
+    numbers = {function: number for number, function in enumerate(functions)}
+    truth = np.array([numbers[answer] for answer in answers], np.int64)
+    rows, chains = np.array(list(phrases), np.int64), [bare[each] for each in phrases.values()]
+    features = feature_keys(FUNCTION_TEMPLATES, _function_attributes(spans, rows, chains))
+    labels = chain_labels(functions)
     return train_classes(FUNCTION_TEMPLATES, features, truth, labels, DESCENT, seed), functions
 
 
-def _function_attributes(spans: Spans, rows: Ints, chains: Sequence[Labels]) -> Attributes:
-    of_spans, keys = spans.attributes(), text_keys(map(" ".join, chains))
-    return lambda name: keys if name == "chain" else of_spans(name)[rows]
+def _function_tags(chain: Labels) -> Labels:
+    """For S-TPC-1 above VP, ("-TPC", ""). A chain without any has none at all."""
+    tags = tuple("".join(_FUNCTION_TAG.findall(label, len(category(label)))) for label in chain)
+    return tags if any(tags) else ()
 
 
-def _written_chains(batch: Batch) -> dict[tuple[int, int], Labels]:
-    """The labels over each span, by the places of its first and last words."""
-    chains: dict[tuple[int, int], Labels] = defaultdict(tuple)
-    words = 0
-
-    def first_word(node: Tree, starts: list[int]) -> int:
-        nonlocal words
-        start = starts[0] if starts else words
-        if node.word is not None:
-            words += node.label != EMPTY_ELEMENT
-        elif words > start:
-            chains[start, words - 1] = (node.label, *chains[start, words - 1])
-        return start
-
-    for sentence in batch.sentences:
-        sentence.required_tree().fold(first_word)
-    return chains
-
-
-def phrase_trees(batch: Batch, leaves: Sequence[Tree]) -> list[Tree]:
-    """A tree for each sentence, over the given words."""
-    waiting = sorted(batch.phrases, key=lambda phrase: (-phrase[0], phrase[1]))
-    top = Tree("", [])
-    opened = [(top.children, -1)]
-    for place, leaf in enumerate(leaves):
-        while waiting and waiting[-1][0] == place:
-            _, end, chain = waiting.pop()
-            children = opened[-1][0]
-            for label in chain:
-                children.append(Tree(label, []))
-                children = children[-1].children
-            opened.append((children, end))
-        opened[-1][0].append(leaf)
-        while opened[-1][1] == place:
-            opened.pop()
-    return top.children
+def _function_attributes(spans: HeadSpans, rows: Ints, chains: Sequence[Labels]) -> Attributes:
+    """The attributes of some spans, and `chain` for the labels that they have."""
+    of_all_spans, chain_keys = spans.attributes(), text_keys(map(" ".join, chains))
+    return lambda name: chain_keys if name == "chain" else of_all_spans(name)[rows]

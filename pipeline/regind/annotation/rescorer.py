@@ -1,21 +1,29 @@
-"""The rescorer: each word chooses again among its likely heads, by features that no grammar has."""
+"""The rescorer: each word chooses again among its likely heads, by features that no grammar has.
+
+The features look at the attacher's whole tree, so an arc is judged with its siblings, its
+grandparent and its dependent's own children. The best tree is then found again.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from regind.annotation.batch import ROOT, Arcs, Batch, binned, templates
+from regind.annotation.batch import ROOT, Arcs, Batch
 from regind.annotation.features.arc_attributes import arc_attributes, for_each_feature
 from regind.annotation.features.family import Family
+from regind.annotation.features.templates import Templates, binned, templates
 from regind.annotation.tag_set import TagSet
-from regind.numeric.arrays import Floats, Ints, distinct, runs
+from regind.numeric.arrays import Floats, Ints, distinct
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_ranking
 from regind.numeric.log_linear import Descent
 from regind.parsing.minimum_risk import best_tree
 from regind.parsing.spanning_tree import best_spanning_tree
 from regind.treebank.component import layers
 
+# `features/arc_attributes.py` explains the names, but for two: `posterior` is the grammar's, and
+# `kinship` says what the candidate head is to the word in the attacher's tree.
 TEMPLATES = templates(f"""
     posterior, kinship, kinship side dep.pos
     kinship head.pos dep.pos side, kinship dep.tag, kinship dep.word
@@ -54,16 +62,30 @@ TEMPLATES = templates(f"""
     {for_each_feature("same_feature# head.pos dep.pos side, head.feature# dep.tag side")}
 """)
 DESCENT = Descent(epochs=4, rate=0.015, dropout=0.2, least_count=3, least_slope=1e-3)
-PRIOR_WEIGHT = 0.5
 
-_FLOOR = 5e-4
-_POSTERIORS = (0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.99)
-_FURTHEST_KIN = 12
-_NO_ARC = -1e3
+_PRIOR_WEIGHT = 0.5  # Of the grammar's log-posterior in a candidate's score.
+_LEAST_PRIOR = 5e-4  # Added to each posterior, so that an arc which the grammar lacks can win.
+_POSTERIOR_BINS = (0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.99)
+_FURTHEST_SIBLING, _FURTHEST_OTHER_KIN = 12, 4  # In words.
+_NO_ARC = -1e3  # The score of an arc that is no candidate.
+
+
+class _Choices(NamedTuple):
+    """The words that have several candidate heads. Each word's arcs are one group to rank."""
+
+    arcs: Arcs  # With the grammar's posteriors.
+    groups: Ints  # [group] its first arc; then the number of arcs.
+
+    @property
+    def priors(self) -> Floats:
+        """[arc] its score before any feature counts."""
+        return np.asarray(_PRIOR_WEIGHT * np.log(self.arcs.probabilities + _LEAST_PRIOR))
 
 
 @dataclass(frozen=True, eq=False)
 class Rescorer:
+    """The step that corrects the attacher's heads."""
+
     model: HashedModel
     tag_set: TagSet
     crossing: bool  # Whether the treebank has crossing arcs, which the grammar cannot give.
@@ -71,110 +93,127 @@ class Rescorer:
     needs, provides = layers("words", "tags", "heads"), layers("heads")
 
     def annotate(self, batch: Batch) -> Batch:
-        choices = _Choices(batch, self.tag_set, self.crossing)
-        probabilities = self.model.rank(
-            choices.features(self.model.templates), choices.groups, choices.priors
-        )
+        """The batch with the trees whose arcs are likeliest by the ranker."""
+        family = Family(batch, self.tag_set)
+        choices = _choices(_candidates(family, self.crossing))
+        features = _features(self.model.templates, family, choices.arcs)
+        probabilities = self.model.rank(features, choices.groups, choices.priors)
         return _decoded(batch, choices.arcs._replace(probabilities=probabilities), self.crossing)
 
 
 def train_rescorer(
-    batch: Batch, truth: Ints, tag_set: TagSet, crossing: bool, seed: int
+    guessed: Batch, true_heads: Ints, tag_set: TagSet, crossing: bool, seed: int
 ) -> Rescorer:
-    """`batch` has guessed trees, and `truth` the right heads."""
-    choices = _Choices(batch, tag_set, crossing, truth)
-    right = np.flatnonzero(choices.arcs.heads == truth[choices.arcs.dependents])
-    examples = choices.features(TEMPLATES), choices.groups, right, choices.priors
-    return Rescorer(train_ranking(TEMPLATES, *examples, DESCENT, seed), tag_set, crossing)
+    """A rescorer that learns to find `true_heads` from the trees and arcs of `guessed`."""
+    family = Family(guessed, tag_set)
+    choices = _choices(_candidates(family, crossing), true_heads)
+    right = np.flatnonzero(choices.arcs.heads == true_heads[choices.arcs.dependents])  # [group]
+    features = _features(TEMPLATES, family, choices.arcs)
+    model = train_ranking(TEMPLATES, features, choices.groups, right, choices.priors, DESCENT, seed)
+    return Rescorer(model, tag_set, crossing)
 
 
-class _Choices:
-    """The candidate heads of the words that have several; in training, the right one among them."""
+def _candidates(family: Family, crossing: bool) -> Arcs:
+    """The grammar's likely arcs and those of its tree; if arcs may cross, also those to kin."""
+    batch, size = family.batch, family.size
+    likely = batch.required_arcs()
 
-    def __init__(
-        self, batch: Batch, tag_set: TagSet, crossing: bool, truth: Ints | None = None
-    ) -> None:
-        if batch.arcs is None:
-            raise ValueError("the words have no heads")
-        self._family, self._tag_set = Family(batch, tag_set), tag_set
-        size = self._family.size
-        likely = batch.arcs.dependents * size + batch.arcs.heads % size
-        offered = [likely, batch.words * size + batch.heads % size]
-        if crossing:
-            offered += [words * size + heads for words, heads in _kin(self._family)]
-        pairs = distinct(np.concatenate(offered))
-        posteriors = np.zeros(len(pairs))
-        posteriors[np.searchsorted(pairs, likely)] = batch.arcs.probabilities
-        words, heads = np.divmod(pairs, size)
-        heads[heads == ROOT % size] = ROOT
-        counts = np.bincount(words)
-        is_open = counts > 1
-        if truth is not None:
-            is_open &= np.bincount(words, heads == truth[words]) > 0
-        self.arcs = Arcs(words[is_open[words]], heads[is_open[words]], posteriors[is_open[words]])
-        self.groups = np.append(0, np.cumsum(counts[is_open]))
-        self.priors = PRIOR_WEIGHT * np.log(self.arcs.probabilities + _FLOOR)
+    def coded(dependents: Ints, heads: Ints) -> Ints:
+        """One number for each arc, which sorts by dependent."""
+        return dependents * size + heads % size
 
-    def features(self, names: tuple[str, ...]) -> Keys:
-        words, heads, posteriors = self.arcs
-        above = self._family.heads
-        own, grand = above[words], above[above[words]]
-        relatives = (
-            own == heads,
-            grand == heads,
-            own == above[heads],
-            above[heads] == words,
-            grand == above[heads],
-            own == above[above[heads]],
-        )
-        more = {
-            "posterior": binned(posteriors, _POSTERIORS),
-            "kinship": np.select(relatives, range(2, 8), 1),
-        }
-        return feature_keys(names, arc_attributes(self._family, self._tag_set, heads, words, more))
+    likely_codes = coded(likely.dependents, likely.heads)
+    offered = [likely_codes, coded(batch.words, batch.heads)]
+    if crossing:
+        offered += [coded(words, kin) for words, kin in _near_kin(family)]
+    codes = distinct(np.concatenate(offered))
+    posteriors = np.zeros(len(codes))
+    posteriors[np.searchsorted(codes, likely_codes)] = likely.probabilities
+    dependents, heads = np.divmod(codes, size)
+    heads[heads == ROOT % size] = ROOT
+    return Arcs(dependents, heads, posteriors)
 
 
-def _kin(family: Family) -> Iterator[tuple[Ints, Ints]]:
-    """Words with their siblings, uncles and nephews. The grammar lifts a crossing arc to a
-    higher head, so the right head is often one of those."""
+def _near_kin(family: Family) -> Iterator[tuple[Ints, Ints]]:
+    """Pairs of a word and a sibling, uncle or nephew that stands near it.
 
-    def children(words: Ints, parents: Ints) -> tuple[Ints, Ints]:
-        counts = family.left_count[parents] + family.right_count[parents]
-        return np.repeat(words, counts), family.dependents[runs(family.first[parents], counts)]
-
-    words, above = family.batch.words, family.heads
-    siblings = children(words, above[words])
-    for (lower, upper), furthest in (
-        (siblings, _FURTHEST_KIN),
-        (children(words, above[above[words]]), _FURTHEST_KIN // 3),
-        (children(*siblings), _FURTHEST_KIN // 3),
+    The grammar lifts a crossing arc to a higher head, so the right head is often one of those.
+    """
+    words, heads = family.batch.words, family.heads
+    siblings = family.with_each_child(words, heads[words])
+    uncles = family.with_each_child(words, heads[heads[words]])
+    nephews = family.with_each_child(*siblings)
+    for (word, kin), furthest in (
+        (siblings, _FURTHEST_SIBLING),
+        (uncles, _FURTHEST_OTHER_KIN),
+        (nephews, _FURTHEST_OTHER_KIN),
     ):
-        kept = (abs(lower - upper) <= furthest) & (lower != upper) & (above[upper] != lower)
-        yield lower[kept], upper[kept]
+        is_kept = (abs(word - kin) <= furthest) & (word != kin) & (heads[kin] != word)
+        yield word[is_kept], kin[is_kept]
 
 
-def _decoded(batch: Batch, arcs: Arcs, crossing: bool) -> Batch:
-    """The tree with the most probable arcs. Most sentences keep the grammar's."""
-    heads, confidences = batch.heads.copy(), np.ones(len(batch.heads))
-    rising = np.argsort(arcs.probabilities, kind="stable")
-    heads[arcs.dependents[rising]] = arcs.heads[rising]
-    numbers = batch.head_numbers()
-    for start in distinct(batch.starts[heads != batch.heads]).tolist():
+def _choices(candidates: Arcs, true_heads: Ints | None = None) -> _Choices:
+    """Leave out the words with one candidate, and in training those that lack the right one."""
+    dependents = candidates.dependents
+    counts = np.bincount(dependents)  # [word]
+    has_choice = counts > 1
+    if true_heads is not None:
+        has_choice &= np.bincount(dependents, candidates.heads == true_heads[dependents]) > 0
+    is_kept = has_choice[dependents]  # [arc]
+    arcs = Arcs(dependents[is_kept], candidates.heads[is_kept], candidates.probabilities[is_kept])
+    return _Choices(arcs, np.append(0, np.cumsum(counts[has_choice])))
+
+
+def _features(names: Templates, family: Family, arcs: Arcs) -> Keys:
+    own = {
+        "posterior": binned(arcs.probabilities, _POSTERIOR_BINS),
+        "kinship": _kinship(family, arcs.dependents, arcs.heads),
+    }
+    return feature_keys(names, arc_attributes(family, arcs.heads, arcs.dependents, own))
+
+
+def _kinship(family: Family, words: Ints, candidates: Ints) -> Ints:
+    """[arc] what the candidate is to the word: from 2 for the first kind below, and 1 for none."""
+    head_of = family.heads
+    parent, grandparent = head_of[words], head_of[head_of[words]]
+    kinds = {
+        "parent": candidates == parent,
+        "grandparent": candidates == grandparent,
+        "sibling": head_of[candidates] == parent,
+        "child": head_of[candidates] == words,
+        "uncle": head_of[candidates] == grandparent,
+        "nephew": head_of[head_of[candidates]] == parent,
+    }
+    return np.select(list(kinds.values()), range(2, 2 + len(kinds)), 1)
+
+
+def _decoded(batch: Batch, ranked: Arcs, crossing: bool) -> Batch:
+    """The batch with the trees that have the greatest sum of their arcs' probabilities."""
+    # Where an index is repeated the last value stays, which here is the likeliest head.
+    favourites = batch.heads.copy()
+    rising = np.argsort(ranked.probabilities, kind="stable")
+    favourites[ranked.dependents[rising]] = ranked.heads[rising]
+    # A sentence needs a new tree only if one of its words prefers another head.
+    find_tree = best_spanning_tree if crossing else best_tree
+    head_numbers = batch.head_numbers()
+    for start in distinct(batch.starts[favourites != batch.heads]).tolist():
         end = batch.ends[start]
-        scores = _score_matrix(batch, arcs, start, end)
-        numbers[start:end] = (best_spanning_tree if crossing else best_tree)(scores)
-    heads = batch.places_of(numbers)
-    chosen = arcs.heads == heads[arcs.dependents]
-    confidences[arcs.dependents[chosen]] = arcs.probabilities[chosen]
-    return batch.having(heads=heads, confidences=confidences)
+        head_numbers[start:end] = find_tree(_score_matrix(batch, ranked, start, end))
+    heads = batch.places_of(head_numbers)
+    confidences = np.ones(len(heads))  # A word with one candidate is sure of it.
+    is_in_tree = ranked.heads == heads[ranked.dependents]
+    confidences[ranked.dependents[is_in_tree]] = ranked.probabilities[is_in_tree]
+    return replace(batch, heads=heads, confidences=confidences)
 
 
-def _score_matrix(batch: Batch, arcs: Arcs, start: int, end: int) -> Floats:
-    scores, words = np.full((end - start,) * 2, _NO_ARC), np.arange(start, end)
-    part = slice(*np.searchsorted(arcs.dependents, (start, end)))
-    for dependents, heads, values in (
-        (words, batch.heads[start:end], 1.0),
-        (arcs.dependents[part], arcs.heads[part], arcs.probabilities[part]),
-    ):
+def _score_matrix(batch: Batch, ranked: Arcs, start: int, end: int) -> Floats:
+    """[dependent, head] for the sentence at these places, with the roots on the diagonal."""
+    scores = np.full((end - start, end - start), _NO_ARC)
+
+    def enter(dependents: Ints, heads: Ints, values: Floats | float) -> None:
         scores[dependents - start, np.where(heads == ROOT, dependents, heads) - start] = values
+
+    enter(np.arange(start, end), batch.heads[start:end], 1.0)  # For the words with no choice.
+    own = slice(*np.searchsorted(ranked.dependents, (start, end)))
+    enter(ranked.dependents[own], ranked.heads[own], ranked.probabilities[own])
     return scores

@@ -1,4 +1,4 @@
-"""A treebank's tags: each UPOS, XPOS and FEATS that occur together make one class."""
+"""A treebank's tag set. Each UPOS, XPOS and FEATS that occur together make one *class*."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -15,32 +15,49 @@ from regind.treebank.sentence import FEATS, XPOS, Sentence
 from regind.treebank.universal_tags import UNIVERSAL_TAGS, derived_upos
 
 EMPTY = "_"
-FEATURE_COLUMNS = 8  # So many of the commonest features each have a column.
+NO_FEATURES = ""  # As a given tag's FEATS: the word has none. EMPTY says only that none are given.
+FEATURE_COLUMNS = 8  # So many of the commonest morphological features each have a column.
 
-_STRAY = 0.01
-_MOST_XPOS_IN_GRAMMAR = 100  # Positional tags are far too sparse for it.
+_STRAY_SHARE = 0.01  # A column that is filled for no more of the words counts as empty.
+_MOST_XPOS_IN_GRAMMAR = 100  # Positional tags are far too sparse for the grammar.
 _GRAMMAR_FEATURES = ("Case", "VerbForm")
 _MOST_WHOLE_LABELS = 400  # Rarer classes are known by their parts alone.
+_POS_AGREEMENT, _FEATURE_AGREEMENT = 100, 2  # No number of features outweighs a part of speech.
 
 
 class Tag(NamedTuple):
+    """CoNLL-U's three columns of tags, for one word."""
+
     upos: str = EMPTY
     xpos: str = EMPTY
-    feats: str = EMPTY  # In a given tag, "" says that the word is known to have none.
+    feats: str = EMPTY
 
     @property
     def features(self) -> list[str]:
-        return [] if self.feats in (EMPTY, "") else self.feats.split("|")
+        """Its morphological features, such as `Case=Nom`."""
+        return [] if self.feats in (EMPTY, NO_FEATURES) else self.feats.split("|")
+
+    @property
+    def parts_of_speech(self) -> list[str]:
+        """Its UPOS and XPOS, marked so that they differ even where they are spelt alike."""
+        marked = {f"u {self.upos}": self.upos, f"x {self.xpos}": self.xpos}
+        return [part for part, value in marked.items() if value != EMPTY]
 
     @property
     def parts(self) -> list[str]:
-        named = (
-            f"{name} {value}" for name, value in zip("ux", self, strict=False) if value != EMPTY
+        """All that it can share with another tag."""
+        return [*self.parts_of_speech, *self.features]
+
+    def completed_by(self, guess: "Tag") -> "Tag":
+        """This given tag, with the columns that it leaves open taken from the tagger's guess."""
+        upos, xpos, feats = (
+            guessed if given == EMPTY else given for given, guessed in zip(self, guess, strict=True)
         )
-        return [*named, *self.features]
+        return Tag(upos or EMPTY, xpos or EMPTY, feats or EMPTY)
 
 
 def tags_of(sentence: Sentence) -> list[Tag]:
+    """A sentence's own tags. A UPOS that was only derived from the XPOS is left out."""
     if sentence.rows is None:
         return [Tag(xpos=tag) for tag in sentence.tags]
     universal = sentence.upos or [EMPTY] * len(sentence)
@@ -51,104 +68,137 @@ def tags_of(sentence: Sentence) -> list[Tag]:
 
 @dataclass(frozen=True, eq=False)
 class TagSet:
-    tags: Sequence[Tag]  # The commonest first.
-    uses: Sequence[int]
-    grammar_tags: Sequence[str]  # [class] what the grammar sees of it.
+    """The classes among which the tagger chooses, numbered from the commonest."""
+
+    tags: Sequence[Tag]  # [class]
+    uses: Sequence[int]  # [class] in the training set.
+    grammar_tags: Sequence[str]  # [class] the simpler tag by which the grammar knows it.
 
     @classmethod
     def of(cls, tags: Iterable[Tag]) -> "TagSet":
-        ranked = sorted(Counter(tags).items(), key=lambda item: (-item[1], item[0]))
-        classes = [tag for tag, _ in ranked]
-        with_xpos = len({tag.xpos for tag in classes}) <= _MOST_XPOS_IN_GRAMMAR
+        """The tag set of a treebank whose words have these tags."""
+        uses = Counter(tags)
+        classes = sorted(uses, key=lambda tag: (-uses[tag], tag))
+        keeps_xpos = len({tag.xpos for tag in classes}) <= _MOST_XPOS_IN_GRAMMAR
+        grammar_tags = [_grammar_tag(tag, keeps_xpos) for tag in classes]
+        return cls(classes, [uses[tag] for tag in classes], grammar_tags)
 
-        def for_grammar(tag: Tag) -> str:
-            xpos = tag.xpos if with_xpos else EMPTY if tag.upos != EMPTY else tag.xpos[:2]
-            kept = [each for each in tag.features if each.partition("=")[0] in _GRAMMAR_FEATURES]
-            return " ".join(part for part in (tag.upos, xpos, *kept) if part != EMPTY) or EMPTY
-
-        return cls(classes, [uses for _, uses in ranked], list(map(for_grammar, classes)))
-
-    @cached_property
-    def numbers(self) -> dict[Tag, int]:
-        return {tag: number for number, tag in enumerate(self.tags)}
+    def classes_of(self, tags: Sequence[Tag]) -> Ints:
+        """The numbers of tags that are in the set."""
+        numbers = {tag: number for number, tag in enumerate(self.tags)}
+        return np.fromiter(map(numbers.__getitem__, tags), np.int64, len(tags))
 
     @cached_property
-    def has(self) -> tuple[bool, ...]:
-        """Whether the treebank fills each of the three columns, in more than a stray word."""
-        filled = np.array([[part != EMPTY for part in tag] for tag in self.tags])
-        return tuple((np.array(self.uses) @ filled > _STRAY * sum(self.uses)).tolist())
+    def has_upos(self) -> bool:
+        """Whether the treebank has UPOS."""
+        return self._is_filled(tag.upos for tag in self.tags)
+
+    @cached_property
+    def has_xpos(self) -> bool:
+        """Whether the treebank has XPOS, as the tags of bracketed trees count."""
+        return self._is_filled(tag.xpos for tag in self.tags)
+
+    @cached_property
+    def has_feats(self) -> bool:
+        """Whether the treebank has morphological features."""
+        return self._is_filled(tag.feats for tag in self.tags)
 
     @cached_property
     def labels(self) -> Encoded:
-        """What each class scores the sum of: its parts, and for a common class the whole."""
-        common = {tag.xpos for tag in self.tags[:_MOST_WHOLE_LABELS]}
+        """[class] the labels whose scores add up to its own.
+
+        Each of its parts is a label, so `Case=Nom` learns from every class that has it. A common
+        class of several parts also has a label of its own, for what the parts do not explain.
+        """
+        common_xpos = {tag.xpos for tag in self.tags[:_MOST_WHOLE_LABELS]}
+        has_several_columns = self.has_upos + self.has_xpos + self.has_feats > 1
         labels = []
         for number, tag in enumerate(self.tags):
-            parts = (tag if tag.xpos in common else tag._replace(xpos=EMPTY)).parts
-            is_whole = not parts or (number < _MOST_WHOLE_LABELS and sum(self.has) > 1)
-            labels.append(parts + [f"# {number}"] * is_whole)
+            parts = (tag if tag.xpos in common_xpos else tag._replace(xpos=EMPTY)).parts
+            if not parts or (number < _MOST_WHOLE_LABELS and has_several_columns):
+                parts.append(f"# {number}")
+            labels.append(parts)
         return encode(labels, numbering(alphabet_of(labels)))
 
     @cached_property
     def coarse(self) -> list[str]:
-        """[class] its UPOS, or the nearest thing that the treebank has."""
+        """[class] its UPOS; or else the UPOS of its Penn tag; or else its XPOS."""
         derived = derived_upos([tag.xpos for tag in self.tags])
-        return [
-            tag.upos if tag.upos != EMPTY else tag.xpos if guess == "X" else guess
-            for tag, guess in zip(self.tags, derived, strict=True)
-        ]
+        coarse = []
+        for tag, upos in zip(self.tags, derived, strict=True):
+            nearest = tag.xpos if upos == "X" else upos
+            coarse.append(nearest if tag.upos == EMPTY else tag.upos)
+        return coarse
+
+    def among(self, *coarse: str) -> Flags:
+        """[class] whether its coarse tag is one of these."""
+        return np.array([tag in coarse for tag in self.coarse])
 
     @cached_property
     def columns(self) -> dict[str, Keys]:
-        """[class] attributes. A feature that a class lacks is absent."""
-        values: dict[str, list[str]] = defaultdict(lambda: [""] * len(self.tags))
-        uses: Counter[str] = Counter()
-        for number, tag in enumerate(self.tags):
-            for feature in tag.features:
-                values[feature.partition("=")[0]][number] = feature
-                uses[feature.partition("=")[0]] += self.uses[number]
-        names = sorted(uses, key=lambda name: (-uses[name], name)) + [""] * FEATURE_COLUMNS
+        """[class] the values of the columns that a tag gives its word.
+
+        They are `whole`, the grammar's `tag`, the coarse `pos`, and `feature0`, `feature1` and so
+        on for the commonest morphological features.
+        """
         columns = {
             "whole": text_keys(" ".join(tag) for tag in self.tags),
             "tag": text_keys(self.grammar_tags),
             "pos": text_keys(self.coarse),
         }
-        for place, name in enumerate(names[:FEATURE_COLUMNS]):
-            present = np.array(list(map(bool, values[name])))
-            columns[f"feature{place}"] = np.where(present, text_keys(values[name]), ABSENT)
+        by_name = [{_name_of(each): each for each in tag.features} for tag in self.tags]
+        for rank, name in enumerate(self._commonest_features()):
+            values = [features.get(name, "") for features in by_name]
+            is_present = np.array(list(map(bool, values)))
+            columns[f"feature{rank}"] = np.where(is_present, text_keys(values), ABSENT)
         return columns
 
-    def among(self, *coarse: str) -> Flags:
-        return np.array([tag in coarse for tag in self.coarse])
-
     def given_in(self, sentence: Sentence) -> list[Tag]:
-        """The input's tags. A single column of them is UPOS if only that fits the treebank."""
-        tags = tags_of(sentence)
-        is_universal = sentence.upos is None and UNIVERSAL_TAGS.issuperset(sentence.tags)
-        if is_universal and self.has[0] and not self._xpos.issuperset(sentence.tags):
+        """What a sentence to be parsed already says of its tags."""
+        if self._has_only_upos(sentence):
             return [Tag(upos=tag) for tag in sentence.tags]
-        if any(tag.feats != EMPTY for tag in tags):
-            return [tag._replace(feats="") if tag.feats == EMPTY else tag for tag in tags]
-        return tags
+        tags = tags_of(sentence)
+        if all(tag.feats == EMPTY for tag in tags):
+            return tags
+        return [tag._replace(feats=NO_FEATURES) if tag.feats == EMPTY else tag for tag in tags]
 
     def allowed(self, given: Sequence[Tag]) -> tuple[Flags, Ints]:
-        """For each word a mask of the classes that agree best with what is given of its tag."""
-        kinds = {tag: number for number, tag in enumerate(dict.fromkeys(given))}
-        masks = np.array(list(map(self._agreeing, kinds)))
-        return masks, np.fromiter(map(kinds.__getitem__, given), np.int64, len(given))
+        """The classes that given tags leave open: masks [mask, class], and [word] its mask."""
+        distinct = {tag: number for number, tag in enumerate(dict.fromkeys(given))}
+        masks = np.array([self._best_agreeing(tag) for tag in distinct])
+        return masks, np.fromiter(map(distinct.__getitem__, given), np.int64, len(given))
 
-    def _agreeing(self, given: Tag) -> Flags:
-        score = np.zeros(len(self.tags))
-        for place, part in enumerate(given.parts):
-            score[self._holders.get(part, [])] += (
-                100 if place < len(given.parts) - len(given.features) else 2
-            )
-        if given.feats != EMPTY:
-            score -= self._feature_counts
-        return np.asarray(score == score.max())
+    def _is_filled(self, column: Iterable[str]) -> bool:
+        filled = sum(uses for value, uses in zip(column, self.uses, strict=True) if value != EMPTY)
+        return filled > _STRAY_SHARE * sum(self.uses)
+
+    def _commonest_features(self) -> list[str]:
+        """A name for each feature column. If the treebank has too few, the rest are empty."""
+        uses: Counter[str] = Counter()
+        for tag, count in zip(self.tags, self.uses, strict=True):
+            for feature in tag.features:
+                uses[_name_of(feature)] += count
+        names = sorted(uses, key=lambda name: (-uses[name], name))
+        return (names + [""] * FEATURE_COLUMNS)[:FEATURE_COLUMNS]
+
+    def _has_only_upos(self, sentence: Sentence) -> bool:
+        """Whether a single column of tags, as in word/TAG, fits the treebank's UPOS alone."""
+        looks_universal = sentence.upos is None and UNIVERSAL_TAGS.issuperset(sentence.tags)
+        return looks_universal and self.has_upos and not self._all_xpos.issuperset(sentence.tags)
+
+    def _best_agreeing(self, given: Tag) -> Flags:
+        """[class] whether it agrees with a given tag as well as any class does."""
+        agreement = np.zeros(len(self.tags))
+        for part in given.parts_of_speech:
+            agreement[self._classes_with.get(part, [])] += _POS_AGREEMENT
+        for feature in given.features:
+            agreement[self._classes_with.get(feature, [])] += _FEATURE_AGREEMENT
+        if given.feats != EMPTY:  # Then a feature that is not given counts against a class.
+            agreement -= self._feature_counts
+        return np.asarray(agreement == agreement.max())
 
     @cached_property
-    def _xpos(self) -> frozenset[str]:
+    def _all_xpos(self) -> frozenset[str]:
         return frozenset(tag.xpos for tag in self.tags)
 
     @cached_property
@@ -156,9 +206,23 @@ class TagSet:
         return np.array([len(tag.features) for tag in self.tags])
 
     @cached_property
-    def _holders(self) -> dict[str, list[int]]:
-        holders = defaultdict(list)
+    def _classes_with(self) -> dict[str, list[int]]:
+        """For each part of a tag, the classes that have it."""
+        classes = defaultdict(list)
         for number, tag in enumerate(self.tags):
             for part in tag.parts:
-                holders[part].append(number)
-        return dict(holders)
+                classes[part].append(number)
+        return dict(classes)
+
+
+def _grammar_tag(tag: Tag, keeps_xpos: bool) -> str:
+    """A class as the grammar sees it: its parts of speech, and the features that govern syntax."""
+    xpos = tag.xpos
+    if not keeps_xpos:  # A positional tag starts with its part of speech.
+        xpos = xpos[:2] if tag.upos == EMPTY else EMPTY
+    features = [each for each in tag.features if _name_of(each) in _GRAMMAR_FEATURES]
+    return " ".join(part for part in (tag.upos, xpos, *features) if part != EMPTY) or EMPTY
+
+
+def _name_of(feature: str) -> str:
+    return feature.partition("=")[0]

@@ -1,25 +1,32 @@
-"""The tagger: a classifier for each word. It leaves its doubts for the grammar to settle."""
+"""The tagger: a classifier that gives each word its likeliest tags.
+
+It judges each word alone, from the spelling of the word and its neighbours. It keeps several
+guesses, so that the attacher can choose those that fit a tree.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from regind.annotation.batch import Batch, binned, templates
+from regind.annotation.batch import Batch
 from regind.annotation.features.spelling import letters_of, spelling_columns
+from regind.annotation.features.templates import attributes_of, binned, templates
 from regind.annotation.features.word_list import WordList
-from regind.annotation.folds import FOLDS, fold_slices, outside
+from regind.annotation.folds import FOLDS, folds_of, joined_guesses, outside
 from regind.annotation.tag_set import Tag, TagSet
-from regind.numeric.arrays import Ints
+from regind.numeric.arrays import Flags, Ints
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_classes
 from regind.numeric.log_linear import Best, Descent
 from regind.numeric.symbols import Encoded, encode, numbering
 from regind.support.parallel import parallel_map
-from regind.treebank.component import layers
+from regind.treebank.component import Layers, layers
 
-GUESSES = 6
+GUESSES = 6  # For each word.
 
+# `features/spelling.py` and `features/word_list.py` explain the columns. `first` says whether the
+# word opens its sentence.
 TEMPLATES = templates("""
     word, word shape, shape, shape first, frequency initial first, tags, usual, tags frequency
     prefix1, prefix2, prefix3, prefix4, prefix5, prefix7
@@ -32,79 +39,105 @@ TEMPLATES = templates("""
 """)
 DESCENT = Descent(epochs=8, rate=0.07, dropout=0.5, least_count=1, least_slope=5e-3)
 
+_SURENESS_BINS = (0.6, 0.8, 0.95)
+_WORD_LIST_FOLDS = 3 * FOLDS  # A word list is cheap, so each can see nearly all of the treebank.
+
 
 @dataclass(frozen=True, eq=False)
 class Tagger:
+    """The step that guesses tags, and adds the columns of spelling that later steps read too."""
+
     tag_set: TagSet
     word_list: WordList
     model: HashedModel
 
-    needs, provides = layers("words"), layers("tags")
+    needs = layers("words")
+
+    @property
+    def provides(self) -> Layers:
+        """Tags, with morphological features if the treebank has them."""
+        return layers("tags", "features") if self.tag_set.has_feats else layers("tags")
 
     def annotate(self, batch: Batch) -> Batch:
-        """Whatever the sentences give of their tags is kept to."""
-        batch = _described(batch, self.word_list)
-        allowed = None
-        if any(sentence.is_tagged for sentence in batch.sentences):
-            given = [tag for each in batch.sentences for tag in self.tag_set.given_in(each)]
-            allowed = self.tag_set.allowed(given)
-        features = self.model.features(batch.attributes())
-        best = self.model.classify(features, self.tag_set.labels, GUESSES, allowed)
-        return with_guesses(batch, best, self.tag_set)
+        """The batch with each word's likeliest tags, among those that agree with any given one."""
+        batch = _with_word_columns(batch, self.word_list)
+        features = self.model.features(attributes_of(batch))
+        guesses = self.model.classify(features, self.tag_set.labels, GUESSES, self._allowed(batch))
+        return with_guesses(batch, guesses, self.tag_set)
+
+    def _allowed(self, batch: Batch) -> tuple[Flags, Ints] | None:
+        if not any(sentence.is_tagged for sentence in batch.sentences):
+            return None
+        given = [tag for sentence in batch.sentences for tag in self.tag_set.given_in(sentence)]
+        return self.tag_set.allowed(given)
 
 
 def with_guesses(batch: Batch, guesses: Best, tag_set: TagSet) -> Batch:
-    best = batch.words, guesses.probabilities.argmax(axis=1)
-    tags = guesses.classes[best]
-    columns = {name: column[tags] for name, column in tag_set.columns.items()}
-    columns["sure"] = binned(guesses.probabilities[best], (0.6, 0.8, 0.95)).astype(np.uint32)
-    return batch.having(columns, guesses=guesses, tags=tags)
+    """The batch with new guesses, the best of which become its tags and their columns.
+
+    The column `sure` says how probable each tag is.
+    """
+    best_rank = guesses.probabilities.argmax(axis=1)  # [word]
+    tags = guesses.classes[batch.words, best_rank]
+    columns = {name: of_class[tags] for name, of_class in tag_set.columns.items()}
+    sure = binned(guesses.probabilities[batch.words, best_rank], _SURENESS_BINS)
+    return replace(batch.with_columns({**columns, "sure": sure}), guesses=guesses, tags=tags)
+
+
+def with_true_tags(batch: Batch, tags: Sequence[Tag], tag_set: TagSet) -> Batch:
+    """The batch as a tagger that is always right, and sure of it, would tag it."""
+    classes = tag_set.classes_of(tags)[:, None]  # [word, rank]
+    return with_guesses(batch, Best(classes, np.ones(classes.shape)), tag_set)
 
 
 def train_tagger(batch: Batch, tags: Sequence[Tag], seed: int) -> tuple[Tagger, Batch]:
-    """The tagger, and the batch as taggers that have not seen its sentences would tag it."""
+    """A tagger learned from the words' right `tags`, and the batch tagged by jackknifing."""
     tag_set = TagSet.of(tags)
-    truth = np.fromiter(map(tag_set.numbers.__getitem__, tags), np.int64, len(tags))
-    batch, word_list = _described_by_others(batch, truth, tag_set)
-    parts = [None, *(words for _, words in fold_slices(batch.offsets))]
-    features = feature_keys(TEMPLATES, batch.attributes())
-    task = partial(_train_without, features, truth, tag_set.labels, seed)
-    (model, _), *folds = parallel_map(task, parts, "tagger")
-    guesses = Best(*map(np.concatenate, zip(*(best for _, best in folds), strict=True)))
+    truth = tag_set.classes_of(tags)
+    batch = _with_word_columns(batch, None)
+    word_list = WordList.of(batch.columns["word"][batch.words], truth, tag_set)
+    batch = _looked_up_by_folds(batch, truth, tag_set)
+    features = feature_keys(TEMPLATES, attributes_of(batch))
+    # The first task holds nothing out, and so trains the tagger itself.
+    held_out = [slice(0), *(fold.words for fold in folds_of(batch.offsets))]
+    task = partial(_train_and_guess, features, truth, tag_set.labels, seed)
+    (model, _), *of_folds = parallel_map(task, held_out, "tagger")
+    guesses = joined_guesses(guesses for _, guesses in of_folds)
     return Tagger(tag_set, word_list, model), with_guesses(batch, guesses, tag_set)
 
 
-def _train_without(
-    features: Keys,
-    truth: Ints,
-    labels: Encoded,
-    seed: int,
-    part: slice | None,
+def _train_and_guess(
+    features: Keys, truth: Ints, labels: Encoded, seed: int, held_out: slice
 ) -> tuple[HashedModel, Best]:
-    rest = slice(None) if part is None else outside(part, len(truth))
+    """A classifier trained on the other words, and its guesses for those held out."""
+    rest = outside(held_out, len(truth)) if held_out.stop else slice(None)  # A slice is no copy.
     model = train_classes(TEMPLATES, features[rest], truth[rest], labels, DESCENT, seed)
-    return model, model.classify(features[part or slice(0)], labels, GUESSES)
+    return model, model.classify(features[held_out], labels, GUESSES)
 
 
-def _described(batch: Batch, word_list: WordList | None) -> Batch:
-    """Each distinct form is looked at once."""
-    numbers = numbering(dict.fromkeys(batch.forms))
-    forms, of_word = list(numbers), encode([batch.forms], numbers).symbols
+def _with_word_columns(batch: Batch, word_list: WordList | None) -> Batch:
+    """The batch with the columns of spelling and of the word list, computed once for each form."""
+    form_numbers = numbering(dict.fromkeys(batch.forms))
+    forms = list(form_numbers)
     letters = letters_of(forms)
-    columns = spelling_columns(forms, letters)
+    of_forms = spelling_columns(forms, letters)
     if word_list:
-        columns |= word_list.columns(columns["word"], letters)
-    first = (batch.words == batch.starts) + 1
-    return batch.having({name: each[of_word] for name, each in columns.items()} | {"first": first})
+        of_forms |= word_list.columns(of_forms["word"], letters)
+    form_of = encode([batch.forms], form_numbers).symbols  # [word]
+    columns = {name: values[form_of] for name, values in of_forms.items()}
+    return batch.with_columns({**columns, "first": (batch.words == batch.starts) + 1})
 
 
-def _described_by_others(batch: Batch, truth: Ints, tag_set: TagSet) -> tuple[Batch, WordList]:
-    """Each stretch is looked up in a word list without it, or no word would ever be unknown."""
-    batch = _described(batch, None)
-    words, described = batch.columns["word"], []
-    for _, part in fold_slices(batch.offsets, 3 * FOLDS):
-        rest = outside(part, len(truth))
+def _looked_up_by_folds(batch: Batch, truth: Ints, tag_set: TagSet) -> Batch:
+    """The batch with the word list's columns, each fold's from a list of the other folds.
+
+    With the whole treebank's list, the tagger would never meet an unknown word in training.
+    """
+    words, of_folds = batch.columns["word"], []
+    for fold in folds_of(batch.offsets, _WORD_LIST_FOLDS):
+        rest = outside(fold.words, len(truth))
         others = WordList.of(words[rest], truth[rest], tag_set)
-        described.append(others.columns(words[part], letters_of(batch.forms[part])))
-    columns = {name: np.concatenate([each[name] for each in described]) for name in described[0]}
-    return batch.having(columns), WordList.of(words[batch.words], truth, tag_set)
+        of_folds.append(others.columns(words[fold.words], letters_of(batch.forms[fold.words])))
+    return batch.with_columns(
+        {name: np.concatenate([columns[name] for columns in of_folds]) for name in of_folds[0]}
+    )

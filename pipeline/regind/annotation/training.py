@@ -1,25 +1,25 @@
-"""Training a whole parser: each step learns whatever the treebank has for it."""
+"""Training a whole parser. Each step learns whatever the treebank has for it.
+
+Two batches of the training set run through this module. `guessed` has what the earlier steps make
+of it under jackknifing (see `folds.py`), and `gold` has the treebank's own heads.
+"""
 
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import NamedTuple
-
-import numpy as np
 
 from regind.annotation.attacher import Attacher, attach_by_folds, grammar_sentences
 from regind.annotation.batch import Batch
 from regind.annotation.labeller import train_labeller
+from regind.annotation.long_sentences import MAX_LENGTH
 from regind.annotation.parser import WholeParser
 from regind.annotation.phrase_builder import train_phrase_builder
 from regind.annotation.rescorer import train_rescorer
 from regind.annotation.tag_set import tags_of
-from regind.annotation.tagger import train_tagger, with_guesses
-from regind.annotation.tokenising.tokeniser import MAX_LENGTH, train_tokeniser
+from regind.annotation.tagger import train_tagger, with_true_tags
+from regind.annotation.tokenising.training import train_tokeniser
 from regind.grammar.latent.training import LatentLearner, train_latent
-from regind.numeric.arrays import Ints
-from regind.numeric.log_linear import Best
 from regind.support.errors import RegindError, counted
 from regind.treebank.penn_spelling import escaped_marks
 from regind.treebank.projection import projectivised
@@ -27,88 +27,101 @@ from regind.treebank.sentence import DEPREL, Sentence
 
 log = logging.getLogger(__name__)
 
-_SMALL, _LARGE = 50_000, 300_000  # In words.
-_RARE_CROSSING = 0.002  # Of the arcs. Fewer are not worth looking for.
+_SMALL_TREEBANK, _LARGE_TREEBANK = 50_000, 300_000  # In words.
+_RARE_CROSSING = 0.002  # Of the arcs. Fewer crossing arcs are not worth looking for.
 
 
 class ParserOptions(NamedTuple):
-    """What a user may choose. None leaves a choice to the size of the treebank."""
+    """What a user can choose. None leaves a setting of the grammar to the treebank's size."""
 
-    fast: bool = False
+    fast: bool = False  # One small grammar, and no rescorer.
     seed: int = 0
     members: int | None = None
     iterations: int | None = None
     pruning: float | None = None
 
 
+_USUAL_OPTIONS = ParserOptions()
+
+
 class ParserRecipe(NamedTuple):
+    """How the attacher is trained and run."""
+
     grammar: LatentLearner
     fold_grammar: LatentLearner  # A cheaper one, whose mistakes the later steps learn from.
-    least_tag: float
+    least_tag: float  # As in `Attacher`.
 
 
 def recipe_for(words: int, options: ParserOptions) -> ParserRecipe:
-    """A large treebank needs less EM and fewer members, and cannot afford more."""
-    members, pruning = (0, 0.01) if options.fast else (4, 0.005) if words > _LARGE else (8, 0.002)
+    """The recipe for a treebank of so many words. A large one needs less EM and fewer members."""
+    is_large = words > _LARGE_TREEBANK
+    members, pruning = (0, 0.01) if options.fast else (4, 0.005) if is_large else (8, 0.002)
     grammar = LatentLearner(
         members=members if options.members is None else options.members,
-        iterations=options.iterations or (30 if words > _LARGE else 60),
+        iterations=options.iterations or (30 if is_large else 60),
         pruning=pruning if options.pruning is None else options.pruning,
         seed=options.seed,
     )
     if options.fast:
-        return ParserRecipe(grammar, replace(grammar, members=0), 0.1)
-    few = min(4 if words < _SMALL else 2, grammar.members)
-    iterations = max(grammar.iterations // 2, 1)
-    cheaper = replace(grammar, classes=16, states=16, members=few, iterations=iterations)
-    return ParserRecipe(grammar, cheaper, 0.03)
+        return ParserRecipe(grammar, replace(grammar, members=0), least_tag=0.1)
+    cheaper = replace(
+        grammar,
+        classes=16,
+        states=16,
+        members=min(grammar.members, 4 if words < _SMALL_TREEBANK else 2),
+        iterations=max(grammar.iterations // 2, 1),
+    )
+    return ParserRecipe(grammar, cheaper, least_tag=0.03)
 
 
-def train_parser(
-    train: Sequence[Sentence],
-    options: ParserOptions = ParserOptions(),  # noqa: B008
-) -> WholeParser:
-    fast, seed = options.fast, options.seed
-    train = _short_enough(train)
-    batch = Batch(train, forms=[form for sentence in train for form in sentence.forms])
-    tags = [tag for sentence in train for tag in tags_of(sentence)]
-    tagging, tagged = train_tagger(batch, tags, seed)
-    tag_set, recipe = tagging.tag_set, recipe_for(len(tags), options)
-    trees = grammar_sentences(train, tag_set)
-    # No early stopping: the parses improve for as long as EM was tried.
-    attacher = Attacher(train_latent(recipe.grammar, trees), tag_set, recipe.least_tag)
-    guessed = attach_by_folds(tagged, trees, recipe.fold_grammar, attacher)
-    numbers = np.fromiter(chain.from_iterable(each.required_heads() for each in train), np.int64)
-    gold = guessed.having(heads=batch.places_of(numbers))
-    rescorer = labeller = phrase_builder = None
+def train_parser(train: Sequence[Sentence], options: ParserOptions = _USUAL_OPTIONS) -> WholeParser:
+    """A parser learned from sentences with tags and heads. One seed always gives the same one."""
+    train, seed = _short_enough(train), options.seed
     has_trees = _has_trees(train)
-    if not fast:
-        crossing = not has_trees and _crossing_share(train, numbers) > _RARE_CROSSING
+    batch = Batch.of(train)
+    tags = [tag for sentence in train for tag in tags_of(sentence)]
+
+    tagger, guessed = train_tagger(batch, tags, seed)
+    tag_set = tagger.tag_set
+
+    recipe, trees = recipe_for(len(tags), options), grammar_sentences(batch, tag_set)
+    # EM does not stop early: the parses improved for as long as it was tried.
+    attacher = Attacher(train_latent(recipe.grammar, trees), tag_set, recipe.least_tag)
+    guessed = attach_by_folds(guessed, trees, recipe.fold_grammar, attacher)
+    gold = guessed.with_given_heads()
+
+    rescorer = labeller = phrase_builder = None
+    if not options.fast:
+        crossing = not has_trees and _crossing_share(train) > _RARE_CROSSING
         rescorer = train_rescorer(guessed, gold.heads, tag_set, crossing, seed)
     if any(sentence.is_labelled for sentence in train):
-        labeller = train_labeller(gold.having(relations=_relations(train)), guessed, tag_set, seed)
+        relations = [row[DEPREL] for sentence in train for row in sentence.columns()]
+        labeller = train_labeller(replace(gold, relations=relations), guessed, tag_set, seed)
     if has_trees:
-        truth = np.array([tag_set.numbers[tag] for tag in tags])[:, None]
-        given = with_guesses(gold, Best(truth, np.ones(truth.shape)), tag_set)
         rescored = rescorer.annotate(guessed) if rescorer else guessed
-        phrase_builder = train_phrase_builder(given, rescored, tag_set, seed)
-    settings = {"fast": fast, "seed": seed, "sentences": len(train), "words": len(tags)}
-    steps = tagging, attacher, rescorer, labeller, phrase_builder
+        all_gold = with_true_tags(gold, tags, tag_set)
+        phrase_builder = train_phrase_builder(all_gold, rescored, tag_set, seed)
+
     return WholeParser(
-        train_tokeniser(train, seed), escaped_marks(set(batch.forms)), *steps, settings
+        tokeniser=train_tokeniser(train, seed),
+        escaped_marks=escaped_marks(set(batch.forms)),
+        tagger=tagger,
+        attacher=attacher,
+        rescorer=rescorer,
+        labeller=labeller,
+        phrase_builder=phrase_builder,
+        settings={"fast": options.fast, "seed": seed, "sentences": len(train), "words": len(tags)},
     )
 
 
 def _short_enough(train: Sequence[Sentence]) -> list[Sentence]:
     kept = [sentence for sentence in train if len(sentence) <= MAX_LENGTH]
     if not kept:
-        raise RegindError(
-            f"every sentence has more than {MAX_LENGTH} words", "Split them.", train[0].path
-        )
-    if longer := len(train) - len(kept):
-        log.warning(
-            "Not training on %s of more than %d words.", counted(longer, "sentence"), MAX_LENGTH
-        )
+        cause = f"every sentence has more than {MAX_LENGTH} words"
+        raise RegindError(cause, "Split them.", train[0].path)
+    if too_long := len(train) - len(kept):
+        sentences = counted(too_long, "sentence")
+        log.warning("Not training on %s of more than %d words.", sentences, MAX_LENGTH)
     return kept
 
 
@@ -119,10 +132,10 @@ def _has_trees(train: Sequence[Sentence]) -> bool:
     return with_trees == len(train)
 
 
-def _crossing_share(train: Sequence[Sentence], heads: Ints) -> float:
-    lifted = np.concatenate([projectivised(each.required_heads()) for each in train])
-    return float((lifted != heads).mean())
-
-
-def _relations(train: Sequence[Sentence]) -> list[str]:
-    return [row[DEPREL] for sentence in train for row in sentence.columns()]
+def _crossing_share(train: Sequence[Sentence]) -> float:
+    """The share of the words that must be lifted to a higher head for no arcs to cross."""
+    lifted = 0
+    for sentence in train:
+        heads = sentence.required_heads()
+        lifted += sum(old != new for old, new in zip(heads, projectivised(heads), strict=True))
+    return lifted / sum(map(len, train))

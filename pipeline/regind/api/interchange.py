@@ -1,12 +1,9 @@
 """Sentences to and from NLTK's `Tree` and `DependencyGraph`."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any, TypeAlias
 
-from regind.support.errors import RegindError
 from regind.treebank.formats.brackets import unwrapped
-from regind.treebank.heads import HeadRules, load_head_rules
+from regind.treebank.heads import HeadRules
 from regind.treebank.sentence import (
     DEPREL,
     FEATS,
@@ -36,6 +33,7 @@ _NODE_KEYS = {
 
 
 def to_tree(sentence: Sentence, escaped: bool = False) -> Foreign:
+    """A sentence's phrases as an `nltk.Tree`. With `escaped`, a bracket is spelt like -LRB-."""
     from nltk import Tree as NltkTree
 
     spell = escape_token if escaped else str
@@ -47,7 +45,7 @@ def to_tree(sentence: Sentence, escaped: bool = False) -> Foreign:
 
 
 def to_graph(sentence: Sentence) -> Foreign:
-    """`tag` is the tag in use, and `ctag` the UPOS. The graph keeps the sentence's comments."""
+    """A sentence as a `DependencyGraph`, in which `tag` is the tag in use and `ctag` the UPOS."""
     from nltk.parse import DependencyGraph
 
     graph = DependencyGraph()
@@ -73,67 +71,8 @@ def to_graph(sentence: Sentence) -> Foreign:
     return graph
 
 
-def from_foreign(
-    items: Iterable[Foreign],
-    head_rules: str = "collins",
-    tag_column: TagColumn = "xpos",
-    find_heads: bool = True,
-    untagged: bool = False,
-    keep_failures: bool = False,
-) -> Iterator[Sentence]:
-    """`tag_column` says which of a graph's tags to take where it has both.
-
-    With `untagged`, raw texts and lists of words will do too.
-    """
-    from nltk import Tree as NltkTree
-    from nltk.parse import DependencyGraph
-
-    items = [items] if untagged and isinstance(items, str) else items
-    if isinstance(items, NltkTree | DependencyGraph | str):
-        raise RegindError("a list of sentences is expected", "Put a single one in a list.")
-    rules, number = load_head_rules(head_rules), 0
-    for number, item in enumerate(items, 1):
-        if untagged and isinstance(item, str):
-            yield from (Sentence([], [], text=line) for line in (*item.splitlines(), ""))
-            continue
-        if keep_failures and isinstance(item, NltkTree) and not item.leaves():
-            yield Sentence([], [], [], Tree("", []), f"sentence {number}", failed=True)
-            continue
-        try:
-            sentence = _from_any(item, rules, tag_column, untagged)
-        except (TypeError, ValueError) as error:
-            remedy = "Give tagged nltk.Tree objects, DependencyGraphs, or lists of (word, tag)."
-            raise RegindError(str(error), remedy, f"sentence {number}") from error
-        yield replace(sentence, path=f"sentence {number}")
-    if not number:
-        raise RegindError("there are no sentences", "Give at least one.")
-    if find_heads:
-        rules.warn_of_misfit()
-
-
-def _from_any(item: Foreign, rules: HeadRules, tag_column: TagColumn, untagged: bool) -> Sentence:
-    from nltk import Tree as NltkTree
-    from nltk.parse import DependencyGraph
-
-    if isinstance(item, NltkTree):
-        sentence = _from_tree(item, rules)
-    elif isinstance(item, DependencyGraph):
-        sentence = _from_graph(item, tag_column)
-    else:
-        sentence = _from_pairs(item, untagged)
-    if not sentence.forms or not all(sentence.forms) or not all(sentence.tags):
-        raise ValueError("it has no words, or a word without a form or a tag")
-    return sentence
-
-
-def _from_pairs(item: Any, untagged: bool) -> Sentence:
-    pairs = [(each, "_") if untagged and isinstance(each, str) else each for each in item]
-    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
-        raise TypeError("its words are not (word, tag) pairs")
-    return Sentence([str(word) for word, _ in pairs], [str(tag or "") for _, tag in pairs])
-
-
-def _from_tree(foreign: Foreign, rules: HeadRules) -> Sentence:
+def from_tree(foreign: Foreign, rules: HeadRules) -> Sentence:
+    """An `nltk.Tree` as a sentence, with the heads that the rules find."""
     top = Tree(str(foreign.label()), [])
     pending = [(foreign, top)]
     while pending:
@@ -149,7 +88,8 @@ def _from_tree(foreign: Foreign, rules: HeadRules) -> Sentence:
     return Sentence(*rules.convert(tree.bottom_up()), tree)
 
 
-def _from_graph(graph: Foreign, preferred: TagColumn) -> Sentence:
+def from_graph(graph: Foreign, preferred: TagColumn) -> Sentence:
+    """A `DependencyGraph` as a sentence. `preferred` chooses if it has both kinds of tag."""
     nodes = [node for address, node in sorted(graph.nodes.items()) if address and node["word"]]
     rows = [[str(number), *["_"] * 9] for number in range(1, len(nodes) + 1)]
     for row, node in zip(rows, nodes, strict=True):

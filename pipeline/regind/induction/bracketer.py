@@ -57,13 +57,28 @@ def ccm_spans(model: CCM, tags: Tags) -> list[Span]:
 
 
 def _bracketer(model: RestartEnsemble | CCM | RuleList) -> _Bracketer:
+    """It is made of named functions, so that it can be pickled."""
     if isinstance(model, RuleList):
-        return lambda batch: [[phrase for _, phrase in built] for built in model.apply(batch)]
+        return partial(_rewritten, model)
     if isinstance(model, CCM):
-        return lambda batch: [_unlabelled(ccm_spans(model, tags)) for tags in batch]
+        return partial(_one_by_one, partial(_ccm_phrases, model))
     parsers = [CYK(member.grammar) for member in model.members]
     parse = parsers[0].parse if len(parsers) == 1 else partial(_agreed, parsers, model.agreement)
-    return lambda batch: [parse(tags) for tags in batch]
+    return partial(_one_by_one, parse)
+
+
+def _one_by_one(
+    parse: Callable[[Tags], list[Phrase] | None], batch: Sequence[Tags]
+) -> list[list[Phrase] | None]:
+    return list(map(parse, batch))
+
+
+def _rewritten(rules: RuleList, batch: Sequence[Tags]) -> list[list[Phrase]]:
+    return [[phrase for _, phrase in built] for built in rules.apply(batch)]
+
+
+def _ccm_phrases(model: CCM, tags: Tags) -> list[Phrase]:
+    return _unlabelled(ccm_spans(model, tags))
 
 
 def _agreed(parsers: Sequence[CYK], agreement: float, tags: Tags) -> list[Phrase] | None:

@@ -6,20 +6,25 @@ Each imports its own kind of model late, so that a command pays only for the ker
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from regind.models.model import Chain, Parser
 from regind.support.errors import RegindError
 from regind.support.stored import Json
+from regind.treebank.sentence import Sentence
 
 if TYPE_CHECKING:
     from regind.annotation.parser import WholeParser
+    from regind.automata.automaton import Automaton
     from regind.grammar.grammar import Grammar, RootWeights
+    from regind.language.model import LanguageModel
 
 DecodingRule = Literal["viterbi", "posterior"]
+_Strings = Sequence[tuple[str, ...]]
 # From strings of symbols, and whether to smooth, to figures with `log2_probabilities` among them.
-StringScorer = Callable[[Sequence[tuple[str, ...]], bool], Json]
+StringScorer = Callable[[_Strings, bool], Json]
 
 
 @dataclass(frozen=True)
@@ -94,30 +99,28 @@ def relations_parser(path: Path, document: Json, options: ParseOptions) -> Chain
 
 def automaton_scorer(path: Path, document: Json) -> StringScorer:
     from regind.automata.automaton import read_automaton
+
+    return partial(_automaton_scores, read_automaton(path, document))
+
+
+def _automaton_scores(automaton: "Automaton", strings: _Strings, smooth: bool) -> Json:
     from regind.automata.scoring import log_probabilities, score
 
-    automaton = read_automaton(path, document)
-
-    def scores(strings: Sequence[tuple[str, ...]], smooth: bool) -> Json:
-        bits = log_probabilities(automaton, strings, smooth).tolist()
-        return {**asdict(score(automaton, Counter(strings), smooth)), "log2_probabilities": bits}
-
-    return scores
+    bits = log_probabilities(automaton, strings, smooth).tolist()
+    return {**asdict(score(automaton, Counter(strings), smooth)), "log2_probabilities": bits}
 
 
 def language_scorer(path: Path, document: Json) -> StringScorer:
     from regind.language.model_file import read_model
+
+    return partial(_language_scores, *read_model(path, document))
+
+
+def _language_scores(model: "LanguageModel", lowercase: bool, strings: _Strings, _: bool) -> Json:
     from regind.language.text import words_of
-    from regind.treebank.sentence import Sentence
 
-    model, lowercase = read_model(path, document)
-
-    def scores(strings: Sequence[tuple[str, ...]], _: bool) -> Json:
-        found = model.score([words_of(Sentence([*each], []), lowercase) for each in strings])
-        bits = (-found.bits).tolist()
-        return {**found.summary(), **model.size._asdict(), "log2_probabilities": bits}
-
-    return scores
+    found = model.score([words_of(Sentence([*each], []), lowercase) for each in strings])
+    return {**found.summary(), **model.size._asdict(), "log2_probabilities": (-found.bits).tolist()}
 
 
 def _refuse_viterbi(path: Path, options: ParseOptions) -> None:

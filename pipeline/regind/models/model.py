@@ -4,12 +4,14 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from typing import Protocol
 
 from regind.support.errors import counted
-from regind.support.parallel import stream_map
+from regind.support.parallel import stream_map, workers
 from regind.treebank.component import Component, Layers, layers
-from regind.treebank.sentence import Sentence, TagColumn
+from regind.treebank.sentence import Sentence, TagColumn, raw_document
 
 log = logging.getLogger(__name__)
 
@@ -17,6 +19,8 @@ log = logging.getLogger(__name__)
 # A batch ends at this sum of cubed lengths, so that threads get like shares and Ctrl-C is prompt.
 _BATCH_WORK = 10_000_000
 _BATCH_SIZE = 500
+# A group of raw texts is one task for a thread. It ends at either of these sizes.
+_GROUP_TEXTS, _GROUP_CHARACTERS = 256, 30_000
 
 
 class Parser(Component, Protocol):
@@ -40,7 +44,7 @@ class Chain:
     known_tags: frozenset[str]
     tag_column: TagColumn
     max_length: int
-    # From a stream with lines of raw text to one of sentences, if the model can do that.
+    # From a stream with pieces of raw text to one of sentences, if the model can do that.
     tokenise: Callable[[Iterable[Sentence]], Iterator[Sentence]] | None = None
 
     @classmethod
@@ -95,6 +99,37 @@ def annotate_all(
             ", ".join(tag for tag, _ in unknown.most_common(3)),
             parser.tag_column.upper(),
         )
+
+
+def annotate_texts(
+    parser: Chain, texts: Iterable[str], jobs: int | None
+) -> Iterator[tuple[str, list[Sentence]]]:
+    """Each raw text of a stream with its parsed sentences. Short texts are parsed together."""
+    groups = _groups(enumerate(texts, 1))
+    return chain.from_iterable(stream_map(partial(_annotate_group, parser), groups, jobs))
+
+
+def _annotate_group(parser: Chain, texts: dict[str, str]) -> list[tuple[str, list[Sentence]]]:
+    pieces = [piece for name, text in texts.items() for piece in raw_document(text, name)]
+    parsed: dict[str, list[Sentence]] = {name: [] for name in texts}
+    with workers(jobs=1):
+        for sentence in annotate_all(parser, pieces):
+            parsed[sentence.path].append(sentence)
+    return list(zip(texts.values(), parsed.values(), strict=True))
+
+
+def _groups(numbered: Iterable[tuple[int, str]]) -> Iterator[dict[str, str]]:
+    """Texts by the names that warnings give them."""
+    group: dict[str, str] = {}
+    size = 0
+    for number, text in numbered:
+        group[f"text {number}"] = text
+        size += len(text)
+        if size >= _GROUP_CHARACTERS or len(group) == _GROUP_TEXTS:
+            yield group
+            group, size = {}, 0
+    if group:
+        yield group
 
 
 def _within_limit(sentences: Iterable[Sentence], limit: int, skip_bad: bool) -> Iterator[Sentence]:

@@ -1,6 +1,5 @@
 """Coarse-to-fine parsing with a latent grammar."""
 
-import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -27,6 +26,7 @@ from regind.parsing.posterior import (
     Posteriors,
     too_large,
 )
+from regind.support.parallel import PerThread
 from regind.treebank.sentence import Sentence
 
 
@@ -83,7 +83,7 @@ class LatentParser(PosteriorParser):
             for weights in map(ensemble.member, range(len(ensemble))):
                 members.append(_Member(ensemble.layout, for_kernels(weights), shares))
         self._coarse, *self._members = members
-        self._local = threading.local()
+        self._local = PerThread()
 
     def posteriors(self, sentence: Sentence, root: int | None = None) -> Posteriors:
         """With `root`, a word's number counted from 1, only trees with that root are weighed."""

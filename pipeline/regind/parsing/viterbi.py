@@ -1,6 +1,5 @@
 """The most probable tree under a grammar of automata."""
 
-import threading
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +10,7 @@ from regind.grammar.grammar import Grammar
 from regind.numeric.symbols import encode, numbering
 from regind.parsing.tables import IMPOSSIBLE, UNITS_PER_BIT, Tables, build_tables
 from regind.parsing.viterbi_chart import ViterbiChart, enlarged, new_chart, parse_from
+from regind.support.parallel import PerThread
 from regind.treebank.component import MAX_PARSE_LENGTH, layers
 from regind.treebank.sentence import Sentence
 
@@ -28,7 +28,7 @@ class Decoder:
     def __init__(self, grammar: Grammar, smooth: bool = False) -> None:
         self.tag_numbers = numbering(grammar.tags)
         self.tables: Tables = build_tables(grammar, smooth)
-        self._local = threading.local()
+        self._local = PerThread()
 
     def decode(self, tag_strings: Sequence[Sequence[str]]) -> list[Parse | None]:
         """None stands for a string that the grammar does not generate."""

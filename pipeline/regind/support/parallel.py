@@ -1,12 +1,13 @@
 """Parallel work, on this machine's cores or on a cluster. Results keep the order of the input."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from regind.support.cluster import Cluster, connected
@@ -59,10 +60,17 @@ def parallel_map(
     return list(progress(results, label, len(items)) if label else results)
 
 
-def stream_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """Map a stream on local threads, reading only a few items ahead."""
-    jobs = job_count()
-    if jobs == 1:
+def stream_map(
+    function: Callable[[Item], Result], items: Iterable[Item], jobs: int | None = None
+) -> Iterator[Result]:
+    """Map a stream on local threads, reading only a few items ahead.
+
+    `jobs` is for a caller that cannot stay within a block of `workers` while it yields.
+    """
+    jobs, stream = max(jobs or 0, 0) or job_count(), iter(items)
+    opening = list(islice(stream, min(jobs, 2)))
+    items = chain(opening, stream)
+    if len(opening) < 2:  # One core, or too little work for threads to pay.
         yield from map(function, items)
         return
     pool = ThreadPoolExecutor(jobs)
@@ -76,6 +84,13 @@ def stream_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
             yield pending.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+class PerThread(threading.local):
+    """Each thread's own working space. A pickled copy starts empty."""
+
+    def __reduce__(self) -> tuple[type["PerThread"], tuple[()]]:
+        return PerThread, ()
 
 
 def batches(items: Iterable[Item], size: int) -> Iterator[list[Item]]:

@@ -9,6 +9,7 @@ from regind.support.errors import RegindError
 from regind.treebank.tree import Tree
 
 TagColumn = Literal["xpos", "upos"]
+Span = tuple[int, int]  # Where some characters start and end in a text.
 
 # Columns of a CoNLL-U row.
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
@@ -27,6 +28,8 @@ _STALE = ("PHead=", "PDeprel=", "Confidence=")  # What MISC may say of an earlie
 
 
 class Token(NamedTuple):
+    """What is written as one word. A multiword token stands for several."""
+
     form: str
     start: int  # Its first word and the one after its last, counted from 0.
     end: int
@@ -55,6 +58,8 @@ class Sentence:
     text: str | None = None  # As it was written, before it was cut into words.
     count: int = 1  # A samples file gives each distinct string once, with its count.
     failed: bool = False  # A parser wrote an empty tree in its place.
+    spans: list[Span] | None = None  # Each word's place in the raw text that it was cut from.
+    confidences: list[float] | None = None  # The probability of each word's head.
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -72,8 +77,13 @@ class Sentence:
 
     @property
     def is_raw(self) -> bool:
-        """A line of raw text, which has no words yet."""
+        """Whether this is a piece of raw text, which has no words yet. See `raw_document`."""
         return self.text is not None and not self.forms
+
+    @property
+    def is_from_raw_text(self) -> bool:
+        """Whether a tokeniser found its words. A treebank has its text in a comment."""
+        return self.text is not None and text_of(self.comments) is None
 
     @property
     def is_tagged(self) -> bool:
@@ -114,6 +124,11 @@ class Sentence:
             raise self.error("the sentence has no phrase structure", "Give bracketed trees.")
         return self.tree
 
+    def required_spans(self) -> list[Span]:
+        if self.spans is None:
+            raise self.error("the sentence has no offsets", "Give raw text.")
+        return self.spans
+
     def parsed(self, heads: list[int], fallback: bool = False) -> "Sentence":
         """The same sentence with a parser's heads in place of any earlier analysis."""
         comments = [comment for comment in self.comments if comment != FALLBACK_COMMENT]
@@ -121,7 +136,7 @@ class Sentence:
             comments.append(FALLBACK_COMMENT)
         rows = self.rows and [[*row[:DEPS], "_", _without(row[MISC], _STALE)] for row in self.rows]
         others = [each for each in self.other_lines if not _EMPTY_NODE.match(each[1])]
-        fresh = replace(self, heads=heads, relations=None, tree=None)
+        fresh = replace(self, heads=heads, relations=None, tree=None, confidences=None)
         fresh.comments, fresh.rows, fresh.other_lines = comments, rows, others
         return fresh
 
@@ -156,6 +171,11 @@ class Sentence:
         for row, value in zip(rows, values, strict=True):
             row[column] = value
         return replace(self, rows=rows)
+
+
+def raw_document(text: str, path: str = "") -> list[Sentence]:
+    """A text as a tokeniser takes it: in pieces, line ends and all, and then an empty piece."""
+    return [Sentence([], [], path=path, text=piece) for piece in (text, "")]
 
 
 def _without(misc: str, starts: tuple[str, ...]) -> str:

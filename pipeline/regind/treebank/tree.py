@@ -9,6 +9,7 @@ EMPTY_ELEMENT = "-NONE-"
 PHRASE_MARK = "^"  # In a PCW tree, NN^ is the phrase that an NN heads.
 
 Value = TypeVar("Value")
+_Outline = list[tuple[str, str | None, int]]  # Each node's label, word and number of children.
 
 _CATEGORY = re.compile(r"-[^-]+-|.[^-=|*;]*")
 _WHITE_SPACE = re.compile(r"\s")
@@ -30,7 +31,11 @@ class Tree:
     def __repr__(self) -> str:
         return self.bracketed()
 
-    def _outline(self) -> list[tuple[str, str | None, int]]:
+    def __reduce__(self) -> tuple[Callable[[_Outline], "Tree"], tuple[_Outline]]:
+        """Pickled flat, since pickle recurses."""
+        return _from_outline, (self._outline(),)
+
+    def _outline(self) -> _Outline:
         return [(node.label, node.word, len(node.children)) for node in self.bottom_up()]
 
     def bottom_up(self) -> Iterator["Tree"]:
@@ -83,6 +88,14 @@ class Tree:
             return f"({escape_token(node.label)} {body}{gap})"
 
         return self.fold(write)
+
+
+def _from_outline(outline: _Outline) -> Tree:
+    built: list[Tree] = []
+    for label, word, children in outline:
+        first = len(built) - children
+        built[first:] = [Tree(label, built[first:], word)]
+    return built[0]
 
 
 @lru_cache(maxsize=1 << 14)

@@ -19,6 +19,16 @@ def _table() -> dict[str, str]:
     return {tag: row[0] for row in rows for tag in row}
 
 
+def is_standard_tag(tag: str) -> bool:
+    """Whether this is a tag of the Penn Treebank or of Universal Dependencies."""
+    return tag in _table()
+
+
+def upos_of_penn_tag(tag: str) -> str | None:
+    """None for a tag of any other set."""
+    return _table().get(tag)
+
+
 def derived_upos(tags: Sequence[str]) -> list[str]:
     """A tag that is not the Penn Treebank's gets X, and so do all if most of them are not."""
     table = _table()

@@ -1,4 +1,26 @@
-"""What can be said of an arc, given the rest of a tree. The rescorer and the labeller share it."""
+"""The attributes of an arc in the context of a tree, for the rescorer and the labeller.
+
+The roles, whose columns a template can read:
+
+    head, dep                   the arc's two ends
+    grand                       the head's head
+    inner, outer                the dependent's siblings next to it: towards the head, and away
+    leftmost, rightmost         the dependent's furthest children
+    left, right                 its nearest children
+    start, end                  the first and last words of its phrase
+    marker, head_marker         its adposition, subordinator or particle; and the head's
+    auxiliary, head_auxiliary   the same for auxiliaries
+    conjunction                 its coordinating conjunction
+
+The arc's own attributes:
+
+    side, distance              its direction; and that together with its length
+    verbs, marks, conjunctions  how many of each stand under it
+    twin                        whether the head has another dependent with the same tag
+    children, head_children     the set of the coarse tags of each end's dependents
+    width                       the length of the dependent's phrase
+    same_tag, same_shape, ...   whether the two ends agree in a column
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,69 +28,95 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from regind.annotation.batch import ROOT, binned
+from regind.annotation.batch import ROOT, Batch
 from regind.annotation.features.family import Family
-from regind.annotation.tag_set import FEATURE_COLUMNS, TagSet
-from regind.numeric.arrays import Flags, Ints
+from regind.annotation.features.templates import attributes_of, binned
+from regind.annotation.tag_set import FEATURE_COLUMNS
+from regind.numeric.arrays import Ints
 from regind.numeric.hashed import ABSENT, Attributes
 
-_DISTANCES = (2, 3, 4, 5, 7, 10, 15, 25)
+_HEAD_BEFORE, _HEAD_AFTER, _NO_HEAD = 1, 2, 3
+_DISTANCE_BINS = (2, 3, 4, 5, 7, 10, 15, 25)
+_WIDTH_BINS = (1, 2, 4, 8)
+_MOST_COUNTED = 3
+_MARKERS, _CONJUNCTIONS = ("ADP", "SCONJ", "PART"), ("CCONJ", "CONJ")
+_COMPARED = ("tag", "shape", "suffix2", *(f"feature{rank}" for rank in range(FEATURE_COLUMNS)))
 
 
 def arc_attributes(
-    family: Family, tag_set: TagSet, heads: Ints, words: Ints, more: Mapping[str, NDArray[Any]] = {}
+    family: Family, heads: Ints, words: Ints, more: Mapping[str, NDArray[Any]] = {}
 ) -> Attributes:
-    batch, is_root = family.batch, heads == ROOT
-    side = np.where(is_root, 3, (words < heads) + 1)
-    # Between a root and its head lie all the words before it.
-    low = np.where(is_root, batch.starts[words], np.minimum(heads, words) + 1)
-    high = np.where(is_root, words, np.maximum(heads, words))
+    """The attributes of the arcs from `heads` to `words`, which need not be in the tree.
 
-    def between(flags: Flags) -> Ints:
-        counts = np.append(0, np.cumsum(flags))
-        return np.asarray(np.minimum(counts[high] - counts[low], 3) + 1)
+    `more` has further attributes of the caller's.
+    """
+    children = family.set_of_children("pos")
+    own = {
+        **_extent(family, heads, words),
+        **_agreement(family.batch, heads, words),
+        "twin": family.has_twin(heads, words, "tag") + 1,
+        "children": children[words],
+        "head_children": children[heads],
+        "width": binned(family.phrase_ends[words] - family.phrase_starts[words], _WIDTH_BINS),
+        **more,
+    }
+    return attributes_of(family.batch, _roles(family, heads, words), own)
 
+
+def for_each_feature(line: str) -> str:
+    """A line of templates, repeated with each morphological feature's column for `feature#`."""
+    return "\n".join(line.replace("#", str(rank)) for rank in range(FEATURE_COLUMNS))
+
+
+def _roles(family: Family, heads: Ints, words: Ints) -> dict[str, Ints]:
     inner, outer = family.siblings(heads, words)
-    marker = family.child_among("ADP", "SCONJ", "PART")
-    places = {
+    marker, auxiliary = family.child_among(*_MARKERS), family.child_among("AUX")
+    return {
         "head": heads,
         "dep": words,
+        "grand": family.heads[heads],
         "inner": inner,
         "outer": outer,
-        "grand": family.heads[heads],
-        "marker": marker[words],
-        "head_marker": marker[heads],
-        "conjunction": family.child_among("CCONJ", "CONJ")[words],
-        "auxiliary": family.child_among("AUX")[words],
-        "head_auxiliary": family.child_among("AUX")[heads],
         "leftmost": family.leftmost[words],
         "rightmost": family.rightmost[words],
         "left": family.nearest_left[words],
         "right": family.nearest_right[words],
-        "start": family.edges[0, words],
-        "end": family.edges[1, words],
+        "start": family.phrase_starts[words],
+        "end": family.phrase_ends[words],
+        "marker": marker[words],
+        "head_marker": marker[heads],
+        "auxiliary": auxiliary[words],
+        "head_auxiliary": auxiliary[heads],
+        "conjunction": family.child_among(*_CONJUNCTIONS)[words],
     }
-    children = family.bag("pos")
-    own = {
+
+
+def _extent(family: Family, heads: Ints, words: Ints) -> dict[str, Ints]:
+    """The arc's direction and length, and what stands under it."""
+    batch, is_root = family.batch, heads == ROOT
+    side = np.where(is_root, _NO_HEAD, np.where(words < heads, _HEAD_AFTER, _HEAD_BEFORE))
+    # The words under the arc are those from `low` up to `high`; for a root, all before it.
+    low = np.where(is_root, batch.starts[words], np.minimum(heads, words) + 1)
+    high = np.where(is_root, words, np.maximum(heads, words))
+
+    def count_under(*coarse: str) -> Ints:
+        before = np.append(0, np.cumsum(family.tag_set.among(*coarse)[batch.tags]))  # [place]
+        return np.asarray(np.minimum(before[high] - before[low], _MOST_COUNTED) + 1)
+
+    return {
         "side": side,
-        "distance": binned(high - low + 1, _DISTANCES) * 4 + side,
-        "verbs": between(tag_set.among("VERB")[batch.tags]),
-        "marks": between(tag_set.among("PUNCT")[batch.tags]),
-        "conjunctions": between(tag_set.among("CCONJ", "CONJ")[batch.tags]),
-        "twin": family.has_other(heads, words, "tag") + 1,
-        "children": children[words],
-        "head_children": children[heads],
-        "width": binned(family.edges[1, words] - family.edges[0, words], (1, 2, 4, 8)),
-        **more,
+        "distance": binned(high - low + 1, _DISTANCE_BINS) * (_NO_HEAD + 1) + side,
+        "verbs": count_under("VERB"),
+        "marks": count_under("PUNCT"),
+        "conjunctions": count_under(*_CONJUNCTIONS),
     }
-    for name in ("tag", "shape", "suffix2", *(f"feature{at}" for at in range(FEATURE_COLUMNS))):
-        ours, theirs = batch.columns[name][words], batch.columns[name][heads]
-        own[f"same_{name}"] = np.where(
-            (ours == ABSENT) | (theirs == ABSENT), ABSENT, (ours == theirs) + 1
-        )
-    return batch.attributes(places, own)
 
 
-def for_each_feature(template: str) -> str:
-    """A line of templates, with each feature's column in place of `feature#`."""
-    return "\n".join(template.replace("#", str(at)) for at in range(FEATURE_COLUMNS))
+def _agreement(batch: Batch, heads: Ints, words: Ints) -> dict[str, Ints]:
+    """Whether the two ends have one value in a column. It is absent if either has none."""
+    agreement = {}
+    for name in _COMPARED:
+        of_word, of_head = batch.columns[name][words], batch.columns[name][heads]
+        lacks_value = (of_word == ABSENT) | (of_head == ABSENT)
+        agreement[f"same_{name}"] = np.where(lacks_value, ABSENT, (of_word == of_head) + 1)
+    return agreement

@@ -1,4 +1,4 @@
-"""Where each word's relatives stand in a tree: the places that features of the tree look at."""
+"""Each word's relatives in a batch's trees: its head, children and siblings, and its phrase."""
 
 from functools import cached_property
 
@@ -6,101 +6,139 @@ import numpy as np
 
 from regind.annotation.batch import NOWHERE, ROOT, Batch
 from regind.annotation.tag_set import TagSet
-from regind.numeric.arrays import Flags, Ints, distinct
+from regind.numeric.arrays import Flags, Ints, distinct, runs
 from regind.numeric.compiled import kernel
 from regind.numeric.hashed import Keys
 
+_VALUE_BITS = 32  # Of a column's value. With a head above them, one integer holds the pair.
+
 
 class Family:
-    """Each array has a cell for every place, so ROOT and NOWHERE can be looked up too."""
+    """The trees of a batch, indexed so that the relatives of all words are found at once.
+
+    An array marked [place] also has cells for ROOT and NOWHERE, so lookups can be chained:
+    `heads[heads[words]]` are the grandparents. A missing relative is NOWHERE.
+    """
 
     def __init__(self, batch: Batch, tag_set: TagSet) -> None:
-        self.batch, self._tag_set = batch, tag_set
-        self.size = len(batch.words) + 2
-        self.heads = np.append(batch.heads, (NOWHERE, NOWHERE))
+        self.batch, self.tag_set = batch, tag_set
+        self.size = len(batch.words) + 2  # The number of places.
+        self.heads = np.append(batch.heads, (NOWHERE, NOWHERE))  # [place]
+
+        # [child] all words but the roots, sorted by head and then from left to right.
         attached = np.flatnonzero(batch.heads != ROOT)
-        # All dependents, by head and then from left to right.
-        self.dependents = attached[np.argsort(batch.heads[attached], kind="stable")]
-        self._their_heads = batch.heads[self.dependents]
-        self._is_left = self.dependents < self._their_heads
-        self.left_count = np.bincount(self._their_heads[self._is_left], minlength=self.size)
-        self.right_count = np.bincount(self._their_heads[~self._is_left], minlength=self.size)
-        self.first = np.append(0, np.cumsum(self.left_count + self.right_count))  # In `dependents`.
+        self.children = attached[np.argsort(batch.heads[attached], kind="stable")]
+        self._parents = batch.heads[self.children]
+        self._is_left = self.children < self._parents
+
+        # [place] how many children it has on each side, and where they start in `children`.
+        self.left_count = np.bincount(self._parents[self._is_left], minlength=self.size)
+        self.right_count = np.bincount(self._parents[~self._is_left], minlength=self.size)
+        self.first_child = np.append(0, np.cumsum(self.left_count + self.right_count))
 
     @cached_property
     def leftmost(self) -> Ints:
-        return self._first_where(self._is_left)
+        """[place] its furthest child on the left."""
+        return self._first_child_where(self._is_left)
 
     @cached_property
     def rightmost(self) -> Ints:
-        return self._last_where(~self._is_left)
+        """[place] its furthest child on the right."""
+        return self._last_child_where(~self._is_left)
 
     @cached_property
     def nearest_left(self) -> Ints:
-        return self._last_where(self._is_left)
+        """[place] its nearest child on the left."""
+        return self._last_child_where(self._is_left)
 
     @cached_property
     def nearest_right(self) -> Ints:
-        return self._first_where(~self._is_left)
+        """[place] its nearest child on the right."""
+        return self._first_child_where(~self._is_left)
 
-    @cached_property
-    def edges(self) -> Ints:
-        """[side, place] the first and the last word of its phrase."""
-        edges = np.tile(np.append(self.batch.words, (NOWHERE, NOWHERE)), (2, 1))
-        _widen(self.batch.heads, edges)
-        return edges
+    @property
+    def phrase_starts(self) -> Ints:
+        """[place] the first word of the phrase that it heads."""
+        return self._phrase_edges[0]
+
+    @property
+    def phrase_ends(self) -> Ints:
+        """[place] the last word of the phrase that it heads."""
+        return self._phrase_edges[1]
 
     def child_among(self, *coarse: str) -> Ints:
-        """The first dependent with one of these universal tags."""
-        return self._first_where(self._tag_set.among(*coarse)[self.batch.tags[self.dependents]])
+        """[place] its first child with one of these coarse tags."""
+        return self._first_child_where(self.tag_set.among(*coarse)[self.batch.tags[self.children]])
 
-    def bag(self, column: str) -> Keys:
-        """One key for the set of its dependents' values."""
-        pairs = distinct(self._their_heads << 32 | self.batch.columns[column][self.dependents])
-        sums = np.bincount(pairs >> 32, pairs & 0xFFFFFFFF, self.size)
+    def set_of_children(self, column: str) -> Keys:
+        """[place] one key for the set of its children's values in a column: their sum."""
+        pairs = distinct(_paired(self._parents, self.batch.columns[column][self.children]))
+        parents, values = np.divmod(pairs, 1 << _VALUE_BITS)
+        sums = np.bincount(parents, values, self.size)
         return (sums.astype(np.int64) + 1).astype(np.uint32)
 
+    def with_each_child(self, words: Ints, parents: Ints) -> tuple[Ints, Ints]:
+        """Pairs of `words[i]` and each child of `parents[i]`, as two arrays."""
+        counts = self.left_count[parents] + self.right_count[parents]
+        return np.repeat(words, counts), self.children[runs(self.first_child[parents], counts)]
+
     def siblings(self, heads: Ints, words: Ints) -> tuple[Ints, Ints]:
-        """The dependents of `heads` that would stand next to `words`: inward, and outward."""
-        order = np.concatenate(
-            ([-1], self._their_heads * self.size + self.dependents, [self.size**2])
-        )
+        """[arc] the children that would be next to the word if it had this head, on its side.
+
+        The first array has the sibling towards the head, and the second the one away from it.
+        """
+        # The tree's arcs as rising numbers, between two that are no arc.
+        codes = np.concatenate(([-1], self._parents * self.size + self.children, [self.size**2]))
         wanted = np.maximum(heads * self.size + words, 0)
-        place = np.searchsorted(order, wanted)
-        found = []
-        for at in (place - 1, place + (order[place] == wanted)):
-            owner, sibling = np.divmod(order[at], self.size)
-            is_sibling = (owner == heads) & ((sibling < heads) == (words < heads))
-            found.append(np.where(is_sibling, sibling, NOWHERE))
+        position = np.searchsorted(codes, wanted)
         is_left = words < heads
-        return np.where(is_left, found[1], found[0]), np.where(is_left, found[0], found[1])
 
-    def has_other(self, heads: Ints, words: Ints, column: str) -> Flags:
-        """Whether the head has another dependent with the word's value in the column."""
+        def sibling_at(positions: Ints) -> Ints:
+            parent, child = np.divmod(codes[positions], self.size)
+            return np.where((parent == heads) & ((child < heads) == is_left), child, NOWHERE)
+
+        is_in_tree = codes[position] == wanted  # Then the word itself is to be stepped over.
+        before, after = sibling_at(position - 1), sibling_at(position + is_in_tree)
+        return np.where(is_left, after, before), np.where(is_left, before, after)
+
+    def has_twin(self, heads: Ints, words: Ints, column: str) -> Flags:
+        """[arc] whether the head has a child besides the word with its value in the column."""
         values = self.batch.columns[column]
-        order = np.sort(self._their_heads << 32 | values[self.dependents])
-        wanted = heads << 32 | values[words]
-        count = np.searchsorted(order, wanted, "right") - np.searchsorted(order, wanted)
-        return np.asarray(count > (self.heads[words] == heads))
+        pairs = np.sort(_paired(self._parents, values[self.children]))
+        wanted = _paired(heads, values[words])
+        alike = np.searchsorted(pairs, wanted, "right") - np.searchsorted(pairs, wanted)
+        counts_itself = self.heads[words] == heads
+        return np.asarray(alike > counts_itself)
 
-    def _first_where(self, chosen: Flags) -> Ints:
+    @cached_property
+    def _phrase_edges(self) -> tuple[Ints, Ints]:
+        starts = np.append(self.batch.words, (NOWHERE, NOWHERE))
+        ends = starts.copy()
+        _widen_phrases(self.batch.heads, starts, ends)
+        return starts, ends
+
+    def _first_child_where(self, is_chosen: Flags) -> Ints:
+        return self._last_of(self._parents[is_chosen][::-1], self.children[is_chosen][::-1])
+
+    def _last_child_where(self, is_chosen: Flags) -> Ints:
+        return self._last_of(self._parents[is_chosen], self.children[is_chosen])
+
+    def _last_of(self, parents: Ints, children: Ints) -> Ints:
         found = np.full(self.size, NOWHERE)
-        found[self._their_heads[chosen][::-1]] = self.dependents[chosen][::-1]
+        found[parents] = children  # Where an index is repeated, the last value stays.
         return found
 
-    def _last_where(self, chosen: Flags) -> Ints:
-        found = np.full(self.size, NOWHERE)
-        found[self._their_heads[chosen]] = self.dependents[chosen]
-        return found
+
+def _paired(heads: Ints, values: Keys) -> Ints:
+    return np.asarray(heads << _VALUE_BITS | values)
 
 
 @kernel
-def _widen(heads: Ints, edges: Ints) -> None:
+def _widen_phrases(heads: Ints, starts: Ints, ends: Ints) -> None:
+    """Stretch the phrase of each word's ancestors to take in that word."""
     for word in range(len(heads)):
-        above = heads[word]
-        while above != ROOT:
-            edges[0, above], edges[1, above] = (
-                min(edges[0, above], word),
-                max(edges[1, above], word),
-            )
-            above = heads[above]
+        ancestor = heads[word]
+        while ancestor != ROOT:
+            starts[ancestor] = min(starts[ancestor], word)
+            ends[ancestor] = max(ends[ancestor], word)
+            ancestor = heads[ancestor]

@@ -4,21 +4,23 @@ A rule replaces the start or the end of a token, or all of it, by words. A ranke
 the rules that fit a token, and leaving it whole.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from regind.annotation.batch import templates
+from regind.annotation.features.templates import templates
 from regind.numeric.arrays import Ints, offsets_of
-from regind.numeric.hashed import HashedModel, Keys, feature_keys, text_keys, train_ranking
+from regind.numeric.hashed import Attributes, HashedModel, feature_keys, text_keys, train_ranking
 from regind.numeric.log_linear import Descent
 from regind.support.text import shared_start
 from regind.treebank.sentence import Sentence
 
+# `before` and `after` are the token's neighbours. `token_uses` says how often it was seen as one
+# word, and `rest_uses` whether the longest word that the rule makes of it was ever seen so.
 TEMPLATES = templates("""
     rule, rule token, rule before, rule after
     rule token before, rule token after, rule ending, rule long_ending
@@ -27,69 +29,63 @@ TEMPLATES = templates("""
 """)
 DESCENT = Descent(epochs=8, rate=0.2, dropout=0.2, least_slope=1e-3)
 
+_SHORTEST_REST = 3  # A rule that would keep fewer letters is for one token only.
+_LONGEST_SIZE, _MOST_USES = 9, 2
+
 
 class Expansion(NamedTuple):
-    """A star in `token` stands for the same letters as the one in `words`. Both are lower case."""
+    """A rule, in lower case. A star in `token` stands for the same letters as that in `words`."""
 
     token: str
     words: str  # With spaces between.
 
-    def rest_of(self, token: str) -> str:
-        before, _, after = self.token.partition("*")
-        return token[len(before) : len(token) - len(after)]
+    @classmethod
+    def between(cls, token: str, words: str) -> "Expansion":
+        """The shortest rule that makes these words of a token. It replaces at least one letter."""
+        same_start = min(shared_start(token, words), len(token) - 1)
+        same_end = min(shared_start(token[::-1], words[::-1]), len(token) - 1)
+        if max(same_start, same_end) < _SHORTEST_REST:
+            return cls(token, words)
+        if same_start >= same_end:
+            return cls(f"*{token[same_start:]}", f"*{words[same_start:]}")
+        return cls(f"{token[:-same_end]}*", f"{words[:-same_end]}*")
 
     def apply(self, token: str) -> list[str]:
-        words = self.words.replace("*", self.rest_of(token), 1)
+        """The words of a token that the rule fits, with the token's capitals."""
+        before, _, after = self.token.partition("*")
+        words = self.words.replace("*", token[len(before) : len(token) - len(after)], 1)
         if token.isupper() and len(token) > 1:
             words = words.upper()
-        return (words[0].upper() + words[1:] if token[0].isupper() else words).split(" ")
+        elif token[0].isupper():
+            words = words[0].upper() + words[1:]
+        return words.split(" ")
 
 
 _WHOLE = Expansion("*", "*")
 
 
-@dataclass(frozen=True, eq=False)
-class Expander:
-    rules: Sequence[Expansion]
-    uses: dict[str, int]  # How often training had each form as a token of one word.
-    model: HashedModel
+class _Choice(NamedTuple):
+    """A token that some rule fits."""
 
-    @cached_property
-    def _table(self) -> "_RuleTable":
-        return _RuleTable(self.rules)
-
-    def expand(self, sentences: Sequence[Sequence[str]]) -> list[dict[int, list[str]]]:
-        """For each sentence, the words of those tokens that have several."""
-        cases = self._table.cases(sentences)
-        features, groups = _features(self.model.templates, sentences, cases, self.uses, False)
-        scores = self.model.rank(features, groups, np.zeros(len(features))).tolist()
-        expanded: list[dict[int, list[str]]] = [{} for _ in sentences]
-        for (number, at, rules), start in zip(cases, groups.tolist(), strict=False):
-            own = scores[start : start + len(rules)]
-            if best := own.index(max(own)):
-                expanded[number][at] = rules[best].apply(sentences[number][at])
-        return expanded
-
-
-class _Case(NamedTuple):
-    sentence: int
-    token: int
+    place: tuple[int, int]  # The index of its sentence, and its own index there.
     rules: list[Expansion]  # Leaving it whole comes first.
 
 
 class _RuleTable:
+    """Rules by what they match, so that a token's are found without trying them all."""
+
     def __init__(self, rules: Sequence[Expansion]) -> None:
-        self._by_token: dict[str, list[Expansion]] = {}
+        self._by_pattern: dict[str, list[Expansion]] = defaultdict(list)
         for rule in rules:
-            self._by_token.setdefault(rule.token, []).append(rule)
+            self._by_pattern[rule.token].append(rule)
         self._longest = max((len(rule.token) for rule in rules), default=0)
 
-    def cases(self, sentences: Sequence[Sequence[str]]) -> list[_Case]:
+    def choices(self, sentences: Sequence[Sequence[str]]) -> list[_Choice]:
         fitting = {token: self._fitting(token) for token in set().union(*sentences)}
         return [
-            _Case(number, at, fitting[token])
+            _Choice((number, index), fitting[token])
             for number, tokens in enumerate(sentences)
-            for at, token in enumerate(tokens)
+            for index, token in enumerate(tokens)
             if len(fitting[token]) > 1
         ]
 
@@ -98,85 +94,110 @@ class _RuleTable:
         if "*" in token or " " in token or len(lower) != len(token):
             return [_WHOLE]
         sizes = range(1, min(len(lower), self._longest))
-        patterns = [lower, *(f"*{lower[-n:]}" for n in sizes), *(f"{lower[:n]}*" for n in sizes)]
-        return [_WHOLE, *(rule for each in patterns for rule in self._by_token.get(each, ()))]
+        endings = [f"*{lower[-size:]}" for size in sizes]
+        beginnings = [f"{lower[:size]}*" for size in sizes]
+        patterns = lower, *endings, *beginnings
+        return [_WHOLE, *(rule for each in patterns for rule in self._by_pattern.get(each, ()))]
+
+
+@dataclass(frozen=True, eq=False)
+class Expander:
+    """Finds the multiword tokens, and their words."""
+
+    rules: Sequence[Expansion]
+    uses: dict[str, int]  # How often training had each form as a token of one word.
+    model: HashedModel
+
+    def expand(self, sentences: Sequence[Sequence[str]]) -> list[dict[int, list[str]]]:
+        """For each sentence of tokens, the words of those that have several, by their indices."""
+        choices = self._table.choices(sentences)
+        features = self.model.features(_attributes(sentences, choices, self.uses))
+        groups = _groups(choices)
+        scores = self.model.rank(features, groups, np.zeros(len(features))).tolist()
+        expanded: list[dict[int, list[str]]] = [{} for _ in sentences]
+        for ((number, index), rules), start in zip(choices, groups.tolist(), strict=False):
+            own = scores[start : start + len(rules)]
+            if (best := rules[own.index(max(own))]) is not _WHOLE:
+                expanded[number][index] = best.apply(sentences[number][index])
+        return expanded
+
+    @cached_property
+    def _table(self) -> _RuleTable:
+        return _RuleTable(self.rules)
 
 
 def train_expander(sentences: Sequence[Sentence], seed: int) -> Expander | None:
-    """None for a treebank without multiword tokens."""
-    if not any(sentence.other_lines for sentence in sentences):
+    """An expander learned from a treebank's multiword tokens, or None if it has none."""
+    if not (right := _right_rules(sentences)):
         return None
     tokens = [sentence.tokens() for sentence in sentences]
-    right = {
-        (number, at): _rule_for(
-            token.form.lower(), " ".join(sentence.forms[token.start : token.end]).lower()
-        )
-        for number, sentence in enumerate(sentences)
-        for at, token in enumerate(tokens[number])
-        if token.end - token.start > 1 and "*" not in token.form
-    }
-    if not right:
-        return None
-    rules, forms = sorted(set(right.values())), [[token.form for token in each] for each in tokens]
+    forms = [[token.form for token in each] for each in tokens]
     uses = Counter(
         token.form.lower() for each in tokens for token in each if token.end - token.start == 1
     )
-    cases = [
-        case for case in _RuleTable(rules).cases(forms) if right.get(case[:2], _WHOLE) in case.rules
-    ]
-    features, groups = _features(
-        TEMPLATES, forms, cases, uses, [case[:2] not in right for case in cases]
-    )
-    truth = groups[:-1] + np.array(
-        [case.rules.index(right.get(case[:2], _WHOLE)) for case in cases], np.int64
-    )
-    model = train_ranking(
-        TEMPLATES, features, groups, truth, np.zeros(len(features)), DESCENT, seed
-    )
+    rules = sorted(set(right.values()))
+    choices = _RuleTable(rules).choices(forms)
+    choices = [each for each in choices if right.get(each.place, _WHOLE) in each.rules]
+    answers = [each.rules.index(right.get(each.place, _WHOLE)) for each in choices]
+    own_uses = np.array([each.place not in right for each in choices], np.int64)
+    features = feature_keys(TEMPLATES, _attributes(forms, choices, uses, own_uses))
+    groups, priors = _groups(choices), np.zeros(len(features))
+    truth = groups[:-1] + np.array(answers, np.int64)
+    model = train_ranking(TEMPLATES, features, groups, truth, priors, DESCENT, seed)
     return Expander(rules, dict(sorted(uses.items())), model)
 
 
-def _rule_for(token: str, words: str) -> Expansion:
-    """The shortest rule that keeps at least three letters, and replaces at least one."""
-    start = min(shared_start(token, words), len(token) - 1)
-    end = min(shared_start(token[::-1], words[::-1]), len(token) - 1)
-    if max(start, end) < 3:
-        return Expansion(token, words)
-    if start >= end:
-        return Expansion(f"*{token[start:]}", f"*{words[start:]}")
-    return Expansion(f"{token[:-end]}*", f"{words[:-end]}*")
+def _right_rules(sentences: Sequence[Sentence]) -> dict[tuple[int, int], Expansion]:
+    """The rule of each multiword token in a treebank, by its place."""
+    right = {}
+    for number, sentence in enumerate(sentences):
+        for index, token in enumerate(sentence.tokens() if sentence.other_lines else ()):
+            if token.end - token.start > 1 and "*" not in token.form:
+                words = " ".join(sentence.forms[token.start : token.end])
+                right[number, index] = Expansion.between(token.form.lower(), words.lower())
+    return right
 
 
-def _features(
-    names: tuple[str, ...],
+def _groups(choices: Sequence[_Choice]) -> Ints:
+    """[choice] its first row; then the number of rows."""
+    return offsets_of(len(choice.rules) for choice in choices)
+
+
+def _attributes(
     sentences: Sequence[Sequence[str]],
-    cases: Sequence[_Case],
-    uses: dict[str, int],
-    counted: Sequence[bool] | bool,
-) -> tuple[Keys, Ints]:
-    """`counted` says which cases are themselves among the `uses`, and must be left out."""
-    sizes = [len(case.rules) for case in cases]
-    around = [["", *sentences[number], ""][at : at + 3] for number, at, _ in cases]
-    before, tokens, after = ([each[place].lower() for each in around] for place in range(3))
-    of_cases = {
+    choices: Sequence[_Choice],
+    uses: Mapping[str, int],
+    own_uses: Ints | int = 0,
+) -> Attributes:
+    """With a row for each rule of each choice.
+
+    In training, `own_uses` is 1 for a token that `uses` counts. A new token is never counted.
+    """
+    windows = [["", *sentences[number], ""][index : index + 3] for (number, index), _ in choices]
+    before, tokens, after = ([window[place].lower() for window in windows] for place in range(3))
+    token_uses = np.array([uses.get(token, 0) for token in tokens]) - own_uses
+    of_choices = {
         "token": text_keys(tokens),
         "before": text_keys(before),
         "after": text_keys(after),
         "ending": text_keys(token[-3:] for token in tokens),
         "long_ending": text_keys(token[-4:] for token in tokens),
         "beginning": text_keys(token[:3] for token in tokens),
-        "size": np.minimum(list(map(len, tokens)), 9),
-        "capital": np.array([each[1][0].isupper() + 1 for each in around]),
-        "token_uses": np.clip(np.array([uses.get(token, 0) for token in tokens]) - counted, 0, 2)
-        + 1,
+        "size": np.minimum(list(map(len, tokens)), _LONGEST_SIZE),
+        "capital": np.array([token[0].isupper() + 1 for _, token, _ in windows]),
+        "token_uses": np.clip(token_uses, 0, _MOST_USES) + 1,
     }
-    rows = [(rule, token) for case, token in zip(cases, tokens, strict=True) for rule in case.rules]
-    values = {name: np.repeat(column, sizes) for name, column in of_cases.items()}
+    sizes = [len(choice.rules) for choice in choices]
+    values = {name: np.repeat(column, sizes) for name, column in of_choices.items()}
+    rows = [
+        (rule, token) for each, token in zip(choices, tokens, strict=True) for rule in each.rules
+    ]
     values["rule"] = text_keys(" ".join(rule) for rule, _ in rows)
-    values["rest_uses"] = np.array(
-        [
-            1 if rule is _WHOLE else 2 + (max(rule.apply(token), key=len) in uses)
-            for rule, token in rows
-        ]
-    )
-    return feature_keys(names, values.__getitem__), offsets_of(sizes)
+    values["rest_uses"] = np.array([_rest_uses(rule, token, uses) for rule, token in rows])
+    return values.__getitem__
+
+
+def _rest_uses(rule: Expansion, token: str, uses: Mapping[str, int]) -> int:
+    if rule is _WHOLE:
+        return 1
+    return 3 if max(rule.apply(token), key=len) in uses else 2

@@ -1,4 +1,4 @@
-"""Where words and sentences end by the Penn Treebank's conventions, for treebanks without raw text.
+"""Ruled boundaries: the Penn Treebank's conventions, for a treebank without raw text.
 
 The treebank still says which words are abbreviations, which start sentences, and whether hyphens
 are words of their own.
@@ -13,14 +13,16 @@ from itertools import pairwise
 import numpy as np
 
 from regind.annotation.features.spelling import DIGIT, LOWER, UPPER, character_kinds, code_points
-from regind.annotation.tokenising.learned_boundaries import NO_END, SENTENCE_END, WORD_END
+from regind.annotation.tokenising.boundaries import NO_END, SENTENCE_END, WORD_END
 from regind.numeric.arrays import Ints
+from regind.treebank.sentence import Span
 
 _TOKEN = re.compile(
     r"""-[LR][RSC]B- | [A-Z]{1,3}\$ | \.\.+ | --+ | `` | '' | [!?]+
-    | (?<!\S)'(?:(?i:s|m|d|re|ve|ll|em|til)|\d\ds)\b
-    | (?:(?<![\w.])\.(?=\d))? \w+ (?: (?: [-&'./] | \.- | \\/ | (?<=\d)[,:](?=\d) ) \w+ )*
-      (?:\.(?!\.\.))? (?:(?<=\.)'s\b)?
+    | (?<!\S)'(?:(?i:s|m|d|re|ve|ll|em|til)|\d\ds)\b                # A clitic on its own, or '90s.
+    | (?:(?<![\w.])\.(?=\d))? \w+                                   # A word or a number,
+      (?: (?: [-&'./] | \.- | \\/ | (?<=\d)[,:](?=\d) ) \w+ )*      # its further parts,
+      (?:\.(?!\.\.))? (?:(?<=\.)'s\b)?                              # and its full stop.
     | \S""",
     re.VERBOSE,
 )
@@ -36,41 +38,34 @@ _FEWEST_STARTS = 3
 
 @dataclass(frozen=True, eq=False)
 class RuledBoundaries:
+    """The boundaries of English as the Penn Treebank cuts it."""
+
     abbreviations: frozenset[str]  # With their full stops.
     starters: frozenset[str]  # Words that mostly stand first in a sentence.
     separators: str  # Those of - and / that are words of their own.
 
     @classmethod
     def of(cls, sentences: Sequence[Sequence[str]]) -> "RuledBoundaries":
+        """The rules for a treebank with these sentences of words."""
         uses = Counter(form for forms in sentences for form in forms)
-        final = Counter(a + b for forms in sentences for a, b in pairwise(forms) if b == ".")
-        first = Counter(forms[0] for forms in sentences)
-        stopped = (form for form in uses if form.endswith(".") and form[0].isalpha())
-        inside = {mark: sum(uses[form] for form in uses if mark in form[1:-1]) for mark in "-/"}
-        return cls(
-            frozenset(form for form in stopped if uses[form] >= final[form]),
-            frozenset(
-                form
-                for form, count in first.items()
-                if form[0].isupper() and count >= _FEWEST_STARTS and 2 * count > uses[form]
-            ),
-            "".join(mark for mark in "-/" if uses[mark] > inside[mark]),
-        )
+        return cls(_abbreviations(sentences, uses), _starters(sentences, uses), _separators(uses))
 
-    def __call__(self, text: str) -> Ints:
-        """For each character, what ends with it."""
-        ends, plain = np.full(len(text), NO_END), _with_plain_letters(text)
-        spans = [span for match in _TOKEN.finditer(plain) for span in self._words(text, match)]
-        ends[[end - 1 for _, end in spans]] = WORD_END
-        for at, (start, end) in enumerate(spans):
+    def ends(self, text: str) -> Ints:
+        """[character] what ends with it."""
+        matches = _TOKEN.finditer(_with_plain_letters(text))
+        words = [span for match in matches for span in self._words(text, match)]
+        ends = np.full(len(text), NO_END)
+        ends[[end - 1 for _, end in words]] = WORD_END
+        for index, (start, end) in enumerate(words):
             if text[end - 1] == "." or (
                 text[start] not in ",'" and _STOP.fullmatch(text, start, end)
             ):
-                self._end_sentence(text, spans, at, ends)
+                self._end_sentence(text, words, index, ends)
         return ends
 
-    def _words(self, text: str, match: re.Match[str]) -> Iterator[tuple[int, int]]:
-        (start, end), plain = match.span(), match[0]
+    def _words(self, text: str, token: re.Match[str]) -> Iterator[Span]:
+        """Cut a full stop, a clitic and any separators off a token."""
+        (start, end), plain = token.span(), token[0]
         cuts = {end}
         if len(plain) > 1 and plain[0].isalnum():
             if plain[-1] == "." and not self._is_abbreviation(text[start:end]):
@@ -78,43 +73,71 @@ class RuledBoundaries:
                 cuts.add(end - 1)
             if clitic := _CLITIC.search(plain):
                 cuts.add(start + clitic.start())
-            for at, mark in enumerate(plain if self.separators else ()):
+            for place, mark in enumerate(plain if self.separators else (), start):
                 if mark in self.separators:
-                    cuts.update((start + at, start + at + 1))
+                    cuts.update((place, place + 1))
         return pairwise((start, *sorted(cuts)))
 
     def _is_abbreviation(self, form: str) -> bool:
         return form in self.abbreviations or form in _TITLES or bool(_INITIALS.fullmatch(form))
 
-    def _end_sentence(self, text: str, spans: list[tuple[int, int]], at: int, ends: Ints) -> None:
-        """If the word at `at` ends one, perhaps after some closing marks."""
-        form, last = text[slice(*spans[at])], at
-        while last + 1 < len(spans) and (closer := text[slice(*spans[last + 1])]) in _CLOSERS:
-            gap = text[spans[last][1] : spans[last + 1][0]]
-            if gap == "\n" or (gap and closer in "\"'"):  # It may open the next sentence.
-                break
-            last += 1
-        end = spans[last][1]
-        is_last = text[end : end + 1] in ("", "\n")
-        following = "" if is_last or last + 1 == len(spans) else text[slice(*spans[last + 1])]
+    def _end_sentence(self, text: str, words: list[Span], index: int, ends: Ints) -> None:
+        """End a sentence at a stop or an abbreviation and its closing marks, if one ends there."""
+        form, last = text[slice(*words[index])], _last_closer(text, words, index)
+        end = words[last][1]
+        ends_paragraph = text[end : end + 1] in ("", "\n")
+        following = (
+            "" if ends_paragraph or last + 1 == len(words) else text[slice(*words[last + 1])]
+        )
         if _STOP.fullmatch(form):
+            is_plain_stop = form == "." and last == index
             goes_on = following in (",", ";", ":", ".") or (
-                following.islower() and (form != "." or last > at)
+                following.islower() and not is_plain_stop
             )
-            is_end = not goes_on and (is_last or text[end] == " " or not form.isascii())
+            is_end = not goes_on and (ends_paragraph or text[end] == " " or not form.isascii())
         else:
-            is_end = is_last or (following in self.starters and form not in _TITLES)
+            is_end = ends_paragraph or (following in self.starters and form not in _TITLES)
             if is_end and form[0].isalpha():  # The abbreviation's stop is the sentence's too.
-                ends[spans[at][1] - 2] = WORD_END
+                ends[words[index][1] - 2] = WORD_END
         if is_end:
             ends[end - 1] = SENTENCE_END
 
 
+def _last_closer(text: str, words: list[Span], index: int) -> int:
+    """The last of the closing brackets and quotation marks after a word, or else that word."""
+    while index + 1 < len(words) and (closer := text[slice(*words[index + 1])]) in _CLOSERS:
+        gap = text[words[index][1] : words[index + 1][0]]
+        if "\n" in gap or (gap and closer in "\"'"):  # It may open the next sentence.
+            break
+        index += 1
+    return index
+
+
+def _abbreviations(sentences: Sequence[Sequence[str]], uses: Counter[str]) -> frozenset[str]:
+    """The words that keep their full stop at least as often as it is cut off."""
+    cut = Counter(f"{a}." for forms in sentences for a, b in pairwise(forms) if b == ".")
+    stopped = (form for form in uses if form.endswith(".") and form[0].isalpha())
+    return frozenset(form for form in stopped if uses[form] >= cut[form])
+
+
+def _starters(sentences: Sequence[Sequence[str]], uses: Counter[str]) -> frozenset[str]:
+    starts = Counter(forms[0] for forms in sentences if forms[0][0].isupper())
+    return frozenset(
+        form for form, count in starts.items() if count >= _FEWEST_STARTS and 2 * count > uses[form]
+    )
+
+
+def _separators(uses: Counter[str]) -> str:
+    """The marks that stand alone more often than inside a word."""
+    inside = {mark: sum(uses[form] for form in uses if mark in form[1:-1]) for mark in "-/"}
+    return "".join(mark for mark, count in inside.items() if uses[mark] > count)
+
+
 def _with_plain_letters(text: str) -> str:
-    """As long as the text, with ASCII for other letters, accents and apostrophes."""
+    """A text of the same length, with ASCII in place of other letters, accents and apostrophes."""
     if text.isascii():
         return text
     characters = code_points(text.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))
     kinds = character_kinds(characters)
-    foreign = (characters > 127) & np.isin(kinds, (UPPER, LOWER, DIGIT))
-    return np.where(foreign, kinds, characters).tobytes().decode("utf-32-le", "surrogatepass")
+    is_foreign = (characters > 127) & np.isin(kinds, (UPPER, LOWER, DIGIT))
+    return np.where(is_foreign, kinds, characters).tobytes().decode("utf-32-le", "surrogatepass")

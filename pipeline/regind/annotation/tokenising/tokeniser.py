@@ -1,197 +1,156 @@
-"""The tokeniser: a stream of raw lines to sentences of words."""
+"""The tokeniser: a stream of raw text to sentences of words."""
 
-import logging
 import re
-import unicodedata
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from dataclasses import dataclass, replace
+from itertools import chain, groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from regind.annotation.tokenising.learned_boundaries import (
-    NO_END,
-    SENTENCE_END,
-    WORD_END,
-    LearnedBoundaries,
-    train_boundaries,
-)
-from regind.annotation.tokenising.multiword import Expander, train_expander
+from regind.annotation.long_sentences import piece_ranges, warn_of_length
+from regind.annotation.tokenising.boundaries import MARGIN, NO_END, SENTENCE_END
+from regind.annotation.tokenising.cleaning import cleaned
+from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
+from regind.annotation.tokenising.multiword import Expander
+from regind.annotation.tokenising.passages import Passage
+from regind.annotation.tokenising.rewriting import Rewritten
 from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
-from regind.numeric.arrays import Ints
-from regind.support.errors import location
-from regind.treebank.component import layers
-from regind.treebank.sentence import NO_SPACE, Sentence, Token
+from regind.annotation.tokenising.token_rows import sentence_of
+from regind.annotation.tokenising.unbreakable import keep_addresses_whole, keep_marks_attached
+from regind.numeric.arrays import Ints, offsets_of
+from regind.treebank.sentence import NO_SPACE, Sentence, Span
 
-log = logging.getLogger(__name__)
+CHARACTERS_AT_ONCE = 50_000
 
-MAX_LENGTH = 300  # Of a sentence in words. Time grows with its cube.
-
-_CHARACTERS_AT_ONCE = 50_000
-_CONTEXT = 200  # Boundaries this near the end of what has been read may yet change.
-_FEWEST_JOINED = 0.02  # The share of sentences with words that touch, in real raw text.
-_ADDRESS = re.compile(
-    r"(?:\b(?:https?|ftp)://|\bwww\.|(?<![\w.+-])[\w.+-]{1,64}@(?=\w+\.\w))[^\s<>\"]*(?:[\w/=#]|\(\w*\))"
-)
-# Accents, variation selectors, skin tones, and emoji that are joined or make a flag.
-_ATTACHED = re.compile(
-    "[\u0300-\u036f\u20e3\ufe00-\ufe0f\U0001f3fb-\U0001f3ff]|\u200d\\S?|(?<![\U0001f1e6-\U0001f1ff].)(?<=[\U0001f1e6-\U0001f1ff])[\U0001f1e6-\U0001f1ff]"
-)
-_PAUSES = frozenset(".!?;:,")
+_HELD_BACK = 200  # Boundaries so near the end of what has been read may yet change.
+_LAST_OF_LINE = re.compile(r"\S(?=\n)")
 
 
-@dataclass
-class _Buffer:
-    """Text with single spaces, and a line end after each paragraph."""
+class _Tokens(NamedTuple):
+    """A sentence whose multiword tokens are not yet expanded."""
 
+    forms: list[str]
+    miscs: list[str]
+    spans: list[Span]  # In its document.
+    text: str
     path: str
-    pieces: list[str] = field(default_factory=list)
-    size: int = 0
-    starts: list[int] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
-
-    def add(self, text: str, line: int) -> None:
-        self.starts.append(self.size)
-        self.lines.append(line)
-        self.pieces.append(text)
-        self.size += len(text)
-
-    def line_at(self, place: int) -> int:
-        return self.lines[bisect_right(self.starts, place) - 1]
-
-    def keep_from(self, text: str, place: int) -> None:
-        first = bisect_right(self.starts, place) - 1
-        self.starts, self.lines = (
-            [start - place for start in self.starts[first:]],
-            self.lines[first:],
-        )
-        self.pieces, self.size = [text[place:]], len(text) - place
+    line: int
 
 
 @dataclass(frozen=True, eq=False)
 class Tokeniser:
-    boundaries: LearnedBoundaries | RuledBoundaries
-    expander: Expander | None
+    """Finds sentences and words, and where each word stands in the text as it was typed."""
 
-    needs, provides = layers(), layers("words")
+    boundaries: LearnedBoundaries | RuledBoundaries
+    expander: Expander | None  # None if the treebank has no multiword tokens.
 
     def sentences(self, stream: Iterable[Sentence]) -> Iterator[Sentence]:
-        """Lines of raw text become sentences. Any that have their words already pass through."""
-        for (path, is_raw), lines in groupby(stream, lambda each: (each.path, each.is_raw)):
-            yield from self._from_lines(path, lines) if is_raw else lines  # noqa: B031
+        """Pieces of raw text become sentences. Any that have their words already pass through."""
+        for is_raw, some in groupby(stream, lambda each: each.is_raw):
+            yield from self._from_pieces(some) if is_raw else some  # noqa: B031
 
-    def _from_lines(self, path: str, lines: Iterable[Sentence]) -> Iterator[Sentence]:
-        buffer, gap, enough = _Buffer(path), "", _CHARACTERS_AT_ONCE
-        for line in lines:
-            text = " ".join(unicodedata.normalize("NFC", line.text or "").split())
-            if not text:
-                gap = gap and "\n"
-                continue
-            text, gap = gap + text, " "
-            for start in range(0, len(text), _CHARACTERS_AT_ONCE):
-                buffer.add(text[start : start + _CHARACTERS_AT_ONCE], line.line)
-                if buffer.size >= enough:
-                    yield from self._take(buffer, _CONTEXT)
-                    enough = 2 * buffer.size + _CHARACTERS_AT_ONCE
-        if buffer.size:
-            yield from self._take(buffer, 0)
+    def _from_pieces(self, pieces: Iterable[Sentence]) -> Iterator[Sentence]:
+        """Cut short documents many at a time, and a long one a part at a time."""
+        whole: list[Passage] = []
+        waiting = 0
+        for path, parts in _documents(pieces):
+            passage = Passage(next(parts), path)
+            for part in parts:
+                yield from self._cut(whole)
+                whole, waiting = [], 0
+                found = self._cut([replace(passage, is_last=False)])
+                yield from found
+                if found:
+                    passage = passage.rest_from(found[-1].required_spans()[-1][1])
+                passage = replace(passage, text=passage.text + part)
+            whole.append(passage)
+            waiting += len(passage.text) + len(MARGIN)
+            if waiting >= CHARACTERS_AT_ONCE:
+                yield from self._cut(whole)
+                whole, waiting = [], 0
+        yield from self._cut(whole)
 
-    def _take(self, buffer: _Buffer, held_back: int) -> Iterator[Sentence]:
-        text = "".join(buffer.pieces)
-        ends = self._ends(text)
-        stops = np.flatnonzero(ends) + 1
-        edges, tokens, places = [0, *stops.tolist()], [], []
-        lasts = np.flatnonzero(ends[stops - 1] == SENTENCE_END) + 1
-        taken = 0
-        for first, last in pairwise([0, *lasts.tolist()]):
-            forms = [text[a:b].lstrip() for a, b in pairwise(edges[first : last + 1])]
-            for start, end in pieces_of(forms):
-                if edges[first + end] > len(text) - held_back:
-                    break
-                if start == 0 < len(forms) - end:
-                    warn_of_run_on(buffer.path, buffer.line_at(edges[first + 1] - 1), "split")
-                tokens.append(forms[start:end])
-                places.append(edges[first + start : first + end + 1])
-                taken = edges[first + end]
-        expansions = self.expander.expand(tokens) if self.expander else [{}] * len(tokens)
-        for forms, own, expanded in zip(tokens, places, expansions, strict=True):
-            spaced = [text[end : end + 1] in " \n" for end in own[1:]]
-            sentence = _sentence_of(forms, spaced, expanded)
-            sentence.text = text[own[0] : own[-1]].lstrip()
-            sentence.path, sentence.line = buffer.path, buffer.line_at(own[1] - 1)
-            yield sentence
-        buffer.keep_from(text, taken)
+    def _cut(self, passages: Sequence[Passage]) -> list[Sentence]:
+        """The sentences of several passages, whose boundaries are found in one pass."""
+        texts = [cleaned(passage.text) for passage in passages]
+        if not any(each.text for each in texts):
+            return []
+        ends = self._ends("".join(each.text + MARGIN for each in texts))
+        starts = offsets_of(len(each.text) + len(MARGIN) for each in texts).tolist()
+        found: list[_Tokens] = []
+        for passage, text, start in zip(passages, texts, starts, strict=False):
+            found += _tokens_of(passage, text, ends[start : start + len(text.text)])
+        return self._expanded(found)
 
     def _ends(self, text: str) -> Ints:
-        ends = self.boundaries(text)
-        for match in (
-            _ADDRESS.finditer(text) if "@" in text or "//" in text or "www." in text else ()
-        ):
-            ends[match.start() : match.end() - 1] = NO_END
-            ends[match.end() - 1] = max(ends[match.end() - 1], WORD_END)
-        for match in () if text.isascii() else _ATTACHED.finditer(text):
-            if (start := match.start()) and not text[start - 1].isspace():
-                ends[match.end() - 1] = ends[start - 1 : match.end()].max()
-                ends[start - 1 : match.end() - 1] = NO_END
-        for match in re.finditer(r"\S(?=\n|\s?\Z)", text):
-            ends[match.start()] = SENTENCE_END
+        ends = self.boundaries.ends(text)
+        keep_addresses_whole(text, ends)
+        keep_marks_attached(text, ends)
+        ends[[match.start() for match in _LAST_OF_LINE.finditer(text)]] = SENTENCE_END
         return ends
 
-
-def pieces_of(forms: Sequence[str]) -> Iterator[tuple[int, int]]:
-    """The whole, or past the limit much shorter stretches, which end at punctuation if they can."""
-    start, longest = 0, MAX_LENGTH // 3 if len(forms) > MAX_LENGTH else MAX_LENGTH
-    while len(forms) - start > longest:
-        ends = range(start + longest, start + longest // 3, -1)
-        end = next((end for end in ends if forms[end - 1] in _PAUSES), ends[0])
-        yield start, end
-        start = end
-    yield start, len(forms)
-
-
-def warn_of_run_on(path: str, line: int, fate: str) -> None:
-    place = location(path, line)
-    log.warning(
-        "%sA sentence of more than %d words is %s.", place and f"{place}: ", MAX_LENGTH, fate
-    )
+    def _expanded(self, found: Sequence[_Tokens]) -> list[Sentence]:
+        forms = [tokens.forms for tokens in found]
+        expansions = self.expander.expand(forms) if self.expander else [{}] * len(found)
+        sentences = []
+        for tokens, expanded in zip(found, expansions, strict=True):
+            sentence = sentence_of(tokens.forms, tokens.miscs, tokens.spans, expanded)
+            sentence.text, sentence.path, sentence.line = tokens.text, tokens.path, tokens.line
+            sentences.append(sentence)
+        return sentences
 
 
-def _sentence_of(tokens: list[str], spaced: list[bool], expanded: dict[int, list[str]]) -> Sentence:
-    rows: list[list[str]] = []
-    ranges = []
-    for at, (token, has_space) in enumerate(zip(tokens, spaced, strict=True)):
-        misc = "_" if has_space else NO_SPACE
-        if words := expanded.get(at):
-            number = f"{len(rows) + 1}-{len(rows) + len(words)}"
-            ranges.append((len(rows), "\t".join((number, token, *"_______", misc))))
-            rows += (
-                [str(place), word, *"________"] for place, word in enumerate(words, len(rows) + 1)
-            )
-        else:
-            rows.append([str(len(rows) + 1), token, "_", "_", "_", "_", "_", "_", "_", misc])
-    return Sentence([row[1] for row in rows], ["_"] * len(rows), rows=rows, other_lines=ranges)
+def _documents(pieces: Iterable[Sentence]) -> Iterator[tuple[str, Iterator[str]]]:
+    """The path of each document that is not empty, and its text in parts."""
+    stream = iter(pieces)
+    for first in stream:
+        if first.text:
+            yield first.path, _even_parts(each.text or "" for each in chain([first], stream))
 
 
-def train_tokeniser(sentences: Sequence[Sentence], seed: int) -> Tokeniser:
-    written = list(map(written_tokens, sentences))
-    joined = sum(not all(token.space_after for token in tokens) for tokens in written)
-    boundaries: LearnedBoundaries | RuledBoundaries
-    if joined > _FEWEST_JOINED * len(sentences):
-        boundaries = train_boundaries(written, seed)
-    else:
-        boundaries = RuledBoundaries.of([[token.form for token in each] for each in written])
-    return Tokeniser(boundaries, train_expander(sentences, seed))
+def _even_parts(pieces: Iterator[str]) -> Iterator[str]:
+    """A text, up to its first empty piece, in parts that do not depend on how it came."""
+    waiting: list[str] = []
+    size = 0
+    for piece in iter(lambda: next(pieces, ""), ""):
+        waiting.append(piece)
+        size += len(piece)
+        if size > CHARACTERS_AT_ONCE:
+            text = "".join(waiting)
+            *starts, last = range(0, size, CHARACTERS_AT_ONCE)
+            yield from (text[start : start + CHARACTERS_AT_ONCE] for start in starts)
+            waiting, size = [text[last:]], size - last
+    yield "".join(waiting)
 
 
-def written_tokens(sentence: Sentence) -> list[Token]:
-    """The tokens, spaced as `# text` has them if it fits, and else as MISC says."""
-    tokens, rest = sentence.tokens(), sentence.text or ""
-    spaced = []
-    for token in tokens[:-1]:
-        if not rest.startswith(token.form):
-            return tokens
-        rest = rest[len(token.form) :]
-        spaced.append(token._replace(space_after=rest[:1].isspace()))
-        rest = rest.lstrip()
-    return [*spaced, tokens[-1]]
+def _tokens_of(passage: Passage, clean: Rewritten, ends: Ints) -> Iterator[_Tokens]:
+    """A passage's sentences, but for any that the text after it may change."""
+    text = clean.text
+    _keep_edits_whole(clean, ends)
+    stops = np.flatnonzero(ends) + 1  # [token] where it ends in the clean text.
+    edges = [0, *stops.tolist()]
+    forms = [text[start:stop].lstrip() for start, stop in pairwise(edges)]
+    starts = stops - np.fromiter(map(len, forms), np.int64, len(forms))
+    typed_starts, typed_ends = clean.starts[starts], clean.ends[stops - 1]
+    offset = passage.offset
+    spans = list(zip((typed_starts + offset).tolist(), (typed_ends + offset).tolist(), strict=True))
+    miscs = ["_" if text[stop : stop + 1] in " \n" else NO_SPACE for stop in edges[1:]]
+    settled = len(text) if passage.is_last else len(text) - _HELD_BACK
+    sentence_ends = np.flatnonzero(ends[stops - 1] == SENTENCE_END) + 1
+    for first, last in pairwise([0, *sentence_ends.tolist()]):
+        for start, end in piece_ranges(forms[first:last]):
+            own = slice(first + start, first + end)
+            if edges[own.stop] > settled:
+                return
+            line = passage.line_at(typed_starts[own.start])
+            if start == 0 and own.stop < last:
+                warn_of_length(passage.path, line, "split")
+            written = text[edges[own.start] : edges[own.stop]].lstrip()
+            yield _Tokens(forms[own], miscs[own], spans[own], written, passage.path, line)
+
+
+def _keep_edits_whole(clean: Rewritten, ends: Ints) -> None:
+    """Move an end on to the last of the characters that stand for the same typed ones."""
+    for inner in np.flatnonzero(clean.starts[1:] == clean.starts[:-1]).tolist():
+        ends[inner], ends[inner + 1] = NO_END, max(ends[inner], ends[inner + 1])

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from regind.corpora.corpus import Corpus, corpus_at
+from regind.corpora.named import corpus_name
 from regind.corpora.parts import Part, warn_of_overlap
 from regind.corpora.reader import EVERYTHING, read_sentences
 from regind.corpora.splits import as_named
@@ -83,6 +84,9 @@ def _sources(config: Config, train: Sequence[Path]) -> tuple[list[Corpus], list[
         return [config.corpus.open(PARSING_SECTIONS)], []
     corpora, whole = [], []
     for path in train:
+        if (name := corpus_name(path)) and name.part:
+            whole.append(path)
+            continue
         corpus = corpus_at(path, config.corpus.reading(), wsj_sections=PARSING_SECTIONS, quiet=True)
         if corpus.is_standard and not corpus.parts and str(path).startswith("ud:"):
             remedy = "To train on its test sentences after all, add :test to its name."

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regind.annotation.tokenising.training import records_text
 from regind.corpora.reader import read_sentences
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.evalb import LabelledBrackets, score_labelled_brackets
@@ -12,7 +13,6 @@ from regind.evaluation.punctuation import Punctuation
 from regind.evaluation.significance import Ratio
 from regind.experiment.corpus_files import read_part
 from regind.studies.parser.stages import DEPENDENCIES, TREES, Input
-from regind.studies.parser.text import records_text
 from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence
 

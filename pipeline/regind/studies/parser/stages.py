@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
+from regind.annotation.tokenising.training import records_text
 from regind.annotation.training import ParserOptions
 from regind.corpora.corpus import Corpus
 from regind.corpora.reader import read_sentences
@@ -17,7 +18,7 @@ from regind.models.formats import ModelFile
 from regind.models.loading import ParseOptions, whole_parser
 from regind.models.model import annotate_all
 from regind.studies.parser.data import annotated_parts, data_of_corpus
-from regind.studies.parser.text import detokenised_text, recorded_text, records_text
+from regind.studies.parser.text import detokenised_text, recorded_text
 from regind.studies.parser.training import train_model
 from regind.support.files import write_folder
 from regind.treebank.options import Reading

@@ -4,22 +4,13 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from regind.annotation.tokenising.tokeniser import written_tokens
+from regind.annotation.tokenising.training import written_tokens
 from regind.treebank.penn_spelling import unescaped
 from regind.treebank.sentence import Sentence, spelt_out
 
-_FEWEST_JOINED = 0.02  # The share of sentences with words that touch, in real raw text.
 _NO_SPACE_AFTER = re.compile(r"``?|-L[RSC]B-|[(\[{\u201c]|[A-Z]*\$|#")
 _NO_SPACE_BEFORE = re.compile(r"''?|-R[RSC]B-|[.,;:!?%)\]}\u201d]|(?i:n't|'(s|m|d|re|ve|ll))")
 _FINAL_STOP = re.compile(r"[.!?]\W*$")
-
-
-def records_text(sentences: Sequence[Sentence]) -> bool:
-    """Whether a treebank says how its words were spaced, as most of UD's do."""
-    joined = sum(
-        not all(token.space_after for token in written_tokens(sentence)) for sentence in sentences
-    )
-    return joined > _FEWEST_JOINED * len(sentences)
 
 
 def recorded_text(sentences: Sequence[Sentence]) -> str:

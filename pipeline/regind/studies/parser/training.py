@@ -15,7 +15,7 @@ from regind.models.model import annotate_all
 from regind.studies.parser.data import TrainingData
 from regind.studies.parser.text import recorded_text
 from regind.support.stored import Json
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import Sentence, raw_document
 
 
 def train_model(data: TrainingData, options: ParserOptions, path: Path | None) -> WholeParser:
@@ -33,7 +33,7 @@ def dev_scores(parser: WholeParser, dev: Sequence[Sentence]) -> Json:
     They are from raw text, by the CoNLL 2018 rules, if it was trained on that, and else from words.
     """
     is_raw = isinstance(parser.tokeniser.boundaries, LearnedBoundaries)
-    given = [Sentence([], [], text=recorded_text(dev))] if is_raw else dev
+    given = raw_document(recorded_text(dev)) if is_raw else dev
     has_phrases = parser.phrase_builder and not is_raw and all(each.tree for each in dev)
     options = ParseOptions(retag=True, phrases=bool(has_phrases))
     parsed = list(annotate_all(chain_of(parser, options), given))

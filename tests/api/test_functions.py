@@ -1,6 +1,7 @@
 import doctest
 import inspect
 import json
+import pickle
 import re
 import shutil
 import subprocess
@@ -12,17 +13,26 @@ import pytest
 from nltk.parse import DependencyGraph
 
 import regind as package
+from regind.api.document import DocumentSentence
 from regind.pipeline import api
 from tests.helpers import TREES
 
 
-def test_the_documented_example(tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def stored_models(tmp_path, monkeypatch, fixtures, penn):
+    """The files that the examples open, in the working folder."""
     monkeypatch.chdir(tmp_path)
-    page = (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-8")
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    scores, tree = capsys.readouterr().out.splitlines()
-    assert re.fullmatch(r"UAS 0\.9\d on 200 sentences", scores)
-    assert tree == "(slept (baker The) .)"
+    shutil.copy(penn, "model")
+    shutil.copy(fixtures / "formats/rule-bodies-1/automata/right-NN.json", "automaton.json")
+    api.assemble(api.learn(api.extract("demo:dev")), path="grammar.json")
+
+
+def test_the_manuals_examples_print_what_it_says(stored_models):
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    sessions = "\n".join(re.findall(r"```pycon\n(.*?)```", page, re.DOTALL))
+    example = doctest.DocTestParser().get_doctest(sessions, {}, "python.md", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 15) == (0, True)
 
 
 def test_the_functions_do_what_the_commands_do(regind):
@@ -71,19 +81,52 @@ def test_bad_arguments_raise_our_error(call, message):
         call()
 
 
-def test_each_public_function_documents_its_arguments_with_an_example_that_runs(
-    tmp_path, monkeypatch, fixtures
-):
-    monkeypatch.chdir(tmp_path)
-    shutil.copy(fixtures / "formats/rule-bodies-1/automata/right-NN.json", "automaton.json")
+def test_each_public_function_documents_its_arguments_with_an_example_that_runs(stored_models):
     named = [getattr(package, name) for name in package.__all__]
+    classes = package.Model, package.Document, DocumentSentence
+    methods = [each for kind in classes for name, each in vars(kind).items() if name[0] != "_"]
     runner = doctest.DocTestRunner()
-    for function in [*filter(inspect.isfunction, named), package.Model.parse, package.Model.score]:
+    for function in filter(inspect.isfunction, [*methods, package.Model.__call__, *named]):
         for name in inspect.signature(function).parameters.keys() - {"self"}:
             assert f" {name}: " in function.__doc__, (function, name)
         (example,) = doctest.DocTestFinder().find(function, globs={"regind": package})
         failed, attempted = runner.run(example)
         assert (failed, bool(attempted)) == (0, True), function
+
+
+def test_a_treebank_may_be_a_name_a_path_or_sentences(regind):
+    regind("convert", "demo:dev", "-o", "dev.conllu")
+    forms = "demo:dev", "dev.conllu", Path("dev.conllu"), ["dev.conllu"], api.read("demo:dev")
+    samples = [api.extract(each).parts for each in forms]
+    assert samples == samples[:1] * len(forms)
+    regind("extract", "demo:train", "-o", "samples")
+    regind("learn", "samples", "-o", "automata")
+    regind("parse", "automata", "dev.conllu", "-o", "parsed.conllu")
+    scores = json.loads(regind("evaluate", "dev.conllu", "parsed.conllu", "--json").stdout)
+    assert api.evaluate("dev.conllu", "parsed.conllu") == scores
+    assert api.evaluate("demo:dev", api.parse("automata", "dev.conllu"))["uas"] == scores["uas"] < 1
+
+
+def test_a_bare_tagged_sentence_is_one_sentence(penn, fixtures, caplog):
+    tagged = [("The", "DT"), ("baker", "NN")]
+    for path in (penn, fixtures / "formats/refined-latent.npz"):
+        (graph,) = package.load(path).parse(tagged)
+        assert [(graph.nodes[at]["word"], graph.nodes[at]["tag"]) for at in (1, 2)] == tagged
+    assert "nest" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("given", "count", "warns"),
+    [
+        (["The", "baker", "slept", "."], 4, True),
+        ([("The", "baker"), ("It", "slept")], 2, True),
+        (["The baker slept.", "Yes."], 2, False),
+        ([["Go", "."], ["Stop", "."]], 2, False),
+    ],
+)
+def test_other_lists_keep_their_meaning(penn, caplog, given, count, warns):
+    assert len(package.load(penn).parse(given)) == count
+    assert ("nest" in caplog.text) == warns
 
 
 def test_the_released_address_has_the_same_functions():
@@ -109,8 +152,9 @@ def test_importing_loads_nothing_heavy():
         "rule-bodies-1/automata",
     ],
 )
-def test_every_kind_of_parser_loads(fixtures, name):
-    model = package.load(fixtures / "formats" / name)
+def test_every_kind_of_parser_loads_and_pickles(fixtures, name):
+    model = pickle.loads(pickle.dumps(package.load(fixtures / "formats" / name)))
+    assert repr(model).endswith("for tagged words>")
     verb = "VB*" if name == "relations.model" else "VB"
     (parsed,) = model.parse([[("otters", "NN"), ("swim", verb)]])
     is_tree = isinstance(parsed, nltk.Tree)
@@ -118,12 +162,14 @@ def test_every_kind_of_parser_loads(fixtures, name):
     assert words == ["otters", "swim"]
     with pytest.raises(package.RegindError, match="does not score"):
         model.score(["a"])
+    with pytest.raises(package.RegindError, match="does not take raw text"):
+        model("Otters swim.")
 
 
 def test_a_loaded_language_model_scores_as_the_command_does(regind, fixtures):
     path = fixtures / "formats/language-model.json"
     figures = json.loads(regind("lm", "score", path, "-", "--json", stdin="A b\nb\n").stdout)
-    scores = package.load(path).score(["A b", ["b"]])
+    scores = pickle.loads(pickle.dumps(package.load(path))).score(["A b", ["b"]])
     assert 2 ** -(sum(scores.pop("log2_probabilities")) / 5) == pytest.approx(figures["perplexity"])
     assert scores == figures
 

@@ -1,0 +1,53 @@
+"""The public functions' arguments: settings, and treebanks in any of their forms."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from regind.api import interchange
+from regind.api.document import Document
+from regind.api.given_sentences import sentences_in
+from regind.corpora.reader import read_sentences
+from regind.experiment.layers import Layer, setting_layer
+from regind.studies.rule_bodies.config import RuleBodiesConfig
+from regind.treebank.options import Reading
+from regind.treebank.sentence import Sentence
+
+PathLike: TypeAlias = str | os.PathLike[str]
+# A path or a corpus's name, several of them, a Document, or sentences of any kind.
+Treebank: TypeAlias = PathLike | Iterable[interchange.Foreign] | Document
+
+
+def layers_of(seed: int, **sections: dict[str, Any]) -> list[Layer]:
+    """Arguments as the layers of a config, so that they pass the same checks as flags."""
+    layers = [
+        setting_layer(f"{section}.{name}", value, f"the argument {name}")
+        for section, values in sections.items()
+        for name, value in values.items()
+        if value is not None
+    ]
+    return [*layers, setting_layer("seed", seed, "seed")]
+
+
+def stage_config(seed: int = 0, **sections: dict[str, Any]) -> RuleBodiesConfig:
+    """The settings of the single stages, with these arguments."""
+    return RuleBodiesConfig.load("rule-bodies", layers_of(seed, **sections))
+
+
+def paths_in(treebank: Treebank, strings_are_text: bool = False) -> list[Path]:
+    """The paths or names that an argument gives, or none if it holds the sentences themselves."""
+    kinds = (os.PathLike,) if strings_are_text else (os.PathLike, str)
+    # A subclass of list, such as nltk.Tree, is no list of paths.
+    items: Any = treebank if type(treebank) in (list, tuple) else [treebank]
+    return list(map(Path, items)) if all(isinstance(item, kinds) for item in items) else []
+
+
+def parsed_sentences(treebank: Treebank, head_rules: PathLike, **how: Any) -> Iterator[Sentence]:
+    """A treebank's sentences, which must have heads. `how` has more fields of `Reading`."""
+    reading = Reading(head_rules=os.fspath(head_rules), **how)
+    if paths := paths_in(treebank):
+        return read_sentences(paths, reading, need="heads")
+    return sentences_in(
+        treebank, reading.head_rules, reading.preferred_tags, keep_failures=reading.keep_failures
+    )

@@ -1,0 +1,79 @@
+"""The sentences that a program hands over, in any form but a path."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from regind.api.document import Document, DocumentSentence, analysis_of
+from regind.api.interchange import Foreign, from_graph, from_tree
+from regind.support.errors import RegindError
+from regind.treebank.heads import HeadRules, load_head_rules
+from regind.treebank.sentence import Sentence, TagColumn, raw_document
+from regind.treebank.tree import Tree
+
+
+def sentences_in(
+    items: Any,
+    head_rules: str = "collins",
+    tag_column: TagColumn = "xpos",
+    find_heads: bool = True,
+    untagged: bool = False,
+    keep_failures: bool = False,
+) -> Iterator[Sentence]:
+    """Our sentences, from trees, graphs, lists of (word, tag), or Documents and their sentences.
+
+    `tag_column` says which of a graph's tags to take where it has both. With `untagged`, raw texts
+    and lists of words will do too. With `keep_failures`, an empty tree holds a sentence's place.
+    """
+    from nltk import Tree as NltkTree
+    from nltk.parse import DependencyGraph
+
+    if isinstance(items, Document) or (untagged and isinstance(items, str)):
+        items = [items]
+    if isinstance(items, NltkTree | DependencyGraph | DocumentSentence):
+        raise RegindError("a list of sentences is expected", "Put a single one in a list.")
+    rules, number = load_head_rules(head_rules), 0
+    for number, item in enumerate(items, 1):
+        if untagged and isinstance(item, str):
+            yield from raw_document(item)
+            continue
+        if isinstance(item, Document):
+            yield from map(analysis_of, item.sentences)
+            continue
+        if keep_failures and isinstance(item, NltkTree) and not item.leaves():
+            yield Sentence([], [], [], Tree("", []), f"sentence {number}", failed=True)
+            continue
+        try:
+            sentence = _from_any(item, rules, tag_column, untagged)
+        except (TypeError, ValueError) as error:
+            remedy = "Give tagged nltk.Tree objects, DependencyGraphs, or lists of (word, tag)."
+            raise RegindError(str(error), remedy, f"sentence {number}") from error
+        yield replace(sentence, path=f"sentence {number}")
+    if not number:
+        raise RegindError("there are no sentences", "Give at least one.")
+    if find_heads:
+        rules.warn_of_misfit()
+
+
+def _from_any(item: Foreign, rules: HeadRules, tag_column: TagColumn, untagged: bool) -> Sentence:
+    from nltk import Tree as NltkTree
+    from nltk.parse import DependencyGraph
+
+    if isinstance(item, DocumentSentence):
+        return analysis_of(item)
+    if isinstance(item, NltkTree):
+        sentence = from_tree(item, rules)
+    elif isinstance(item, DependencyGraph):
+        sentence = from_graph(item, tag_column)
+    else:
+        sentence = _from_pairs(item, untagged)
+    if not sentence.forms or not all(sentence.forms) or not all(sentence.tags):
+        raise ValueError("it has no words, or a word without a form or a tag")
+    return sentence
+
+
+def _from_pairs(item: Any, untagged: bool) -> Sentence:
+    pairs = [(each, "_") if untagged and isinstance(each, str) else each for each in item]
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise TypeError("its words are not (word, tag) pairs")
+    return Sentence([str(word) for word, _ in pairs], [str(tag or "") for _, tag in pairs])

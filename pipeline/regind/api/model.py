@@ -1,0 +1,259 @@
+"""The public Model, and the functions that load and run one."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from regind.api import interchange
+from regind.api.arguments import PathLike, Treebank, paths_in
+from regind.api.document import Document, document_of
+from regind.api.given_sentences import sentences_in
+from regind.api.mistakes import as_meant
+from regind.corpora.reader import read_sentences
+from regind.grammar.export import pcw_tree
+from regind.grammar.grammar import Grammar
+from regind.models.formats import ModelFile, checked
+from regind.models.loading import ParseOptions, StringScorer, chain_of, whole_parser
+from regind.models.model import Chain, annotate_all, annotate_texts
+from regind.parsing.viterbi import ViterbiParser
+from regind.support.errors import RegindError
+from regind.support.parallel import workers
+from regind.support.pickling import packed, unpacked
+from regind.support.stored import Json
+from regind.support.text import split_fields
+from regind.treebank.component import in_order
+from regind.treebank.options import Need, Reading
+from regind.treebank.sentence import Sentence, raw_document
+
+if TYPE_CHECKING:
+    from regind.annotation.parser import WholeParser
+
+_ParserSource: TypeAlias = Callable[[ParseOptions], Chain]
+
+
+class Model:
+    """A model that is ready for use, from `load`, `train` or `refine`.
+
+    One model can serve several threads, and it can be pickled to reach other processes.
+    """
+
+    def __init__(
+        self, parser: _ParserSource | None = None, scorer: StringScorer | None = None
+    ) -> None:
+        self._parser, self._scorer = parser, scorer
+        self.dev_scores: Json | None = None  # Of a model fresh from `train`.
+
+    def __call__(self, text: str, *, jobs: int | None = None) -> Document:
+        """Parse raw text into a Document. It takes a model from `train`.
+
+        Args:
+            text: Any number of sentences. A blank line always ends one.
+            jobs: How many cores to use; by default all.
+
+        Example:
+            >>> text = "The baker  slept."
+            >>> (sentence,) = regind.load("model")(text).sentences
+            >>> [(text[word.start : word.end], word.head) for word in sentence.words]
+            [('The', 2), ('baker', 3), ('slept', 0), ('.', 3)]
+        """
+        parser = self._text_parser
+        with workers(jobs):
+            parsed = list(annotate_all(parser, raw_document(_checked_text(text))))
+        return document_of(text, parsed, parser.provides)
+
+    def pipe(self, texts: Iterable[str], *, jobs: int | None = None) -> Iterator[Document]:
+        """A Document for each text, in order. It is lazy, and parses many short texts at once.
+
+        Args:
+            texts: Raw texts. There may be no end of them, since only some are read ahead.
+            jobs: How many cores to use; by default all.
+
+        Example:
+            >>> documents = regind.load("model").pipe(["It slept. It ran.", "", "It ran."])
+            >>> [len(document.sentences) for document in documents]
+            [2, 0, 1]
+        """
+        parser = self._text_parser
+        if isinstance(texts, str):
+            raise RegindError("several texts are expected", "For one, call the model itself.")
+        parsed = annotate_texts(parser, map(_checked_text, texts), jobs)
+        return (document_of(text, sentences, parser.provides) for text, sentences in parsed)
+
+    def parse(
+        self,
+        sentences: Treebank,
+        *,
+        trees: bool = False,
+        retag: bool = False,
+        function_tags: bool = False,
+        jobs: int | None = None,
+    ) -> list[Any]:
+        """Parse into a `DependencyGraph` for each sentence. An induced model always gives trees.
+
+        Args:
+            sentences: Trees, graphs, lists of (word, tag), a Document, a path or a corpus's name.
+                A model from `train` also takes lists of words. To it every str is raw text, so
+                give a path or a name as a `pathlib.Path`.
+            trees: Give `nltk.Tree`s: phrase-structure trees from a model that `train` made, and
+                PCW trees from a dependency grammar.
+            retag: Ignore the given tags.
+            function_tags: Give phrases tags such as -SBJ.
+            jobs: How many cores to use; by default all.
+
+        Example:
+            >>> (tree,) = regind.load("model").parse("The baker slept.", trees=True)
+            >>> print(tree)
+            (S (NP (DT The) (NN baker)) (VP (VBD slept)) (. .))
+        """
+        is_whole = self._parser_for(ParseOptions()).tokenise is not None
+        phrases = function_tags or (trees and is_whole)
+        options = ParseOptions(retag=retag, phrases=phrases, function_tags=function_tags)
+        parser = checked(self._parser_for(options), options)
+        with workers(jobs):
+            parsed = list(annotate_all(parser, _input_of(parser, sentences)))
+        if "phrases" in parser.provides:
+            return [
+                interchange.to_tree(each, escaped="heads" in parser.provides) for each in parsed
+            ]
+        if trees:
+            return [interchange.to_tree(replace(each, tree=pcw_tree(each))) for each in parsed]
+        return list(map(interchange.to_graph, parsed))
+
+    def score(self, strings: Iterable[str | Sequence[str]], *, smooth: bool = False) -> Json:
+        """The figures of `regind score --json` or `regind lm score --json`.
+
+        The key `log2_probabilities` has a number for each string.
+
+        Args:
+            strings: Lists of symbols or words, or texts to split at white space.
+            smooth: Smooth an automaton by the unigram. A language model is always smoothed.
+
+        Example:
+            >>> regind.load("automaton.json").score(["NN", ["NN", "NN"]])["strings"]
+            2
+        """
+        if self._scorer is None:
+            raise RegindError("this model parses, and does not score strings", "Call `parse`.")
+        if isinstance(strings, str):
+            raise RegindError("a list of strings is expected", "Put a single one in a list.")
+        split = [tuple(split_fields(each) if isinstance(each, str) else each) for each in strings]
+        if not split:
+            raise RegindError("there are no strings", "Give at least one.")
+        if not all(isinstance(symbol, str) for string in split for symbol in string):
+            raise TypeError("expected symbols or words as str")
+        return self._scorer(split, smooth)
+
+    def __repr__(self) -> str:
+        if self._parser is None:
+            return "<Model that scores strings>"
+        parser = self._parser(ParseOptions(phrases=True))
+        given = in_order(parser.provides)
+        return f"<Model that gives {given} for {'raw text' if parser.tokenise else 'tagged words'}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpacked_model, (packed((self._parser, self._scorer, self.dev_scores)),)
+
+    def _parser_for(self, options: ParseOptions) -> Chain:
+        if self._parser is None:
+            raise RegindError("this model scores strings, and does not parse", "Call `score`.")
+        return self._parser(options)
+
+    @cached_property
+    def _text_parser(self) -> Chain:
+        parser = self._parser_for(ParseOptions(phrases=True))
+        if parser.tokenise is None:
+            remedy = "Give tagged sentences to `parse`, or make a model with `regind.train`."
+            raise RegindError("this model does not take raw text", remedy)
+        return parser
+
+
+def load(path: PathLike) -> Model:
+    """Read any stored model once, to parse or to score with it many times.
+
+    Args:
+        path: A model file that regind wrote, or a folder of automata.
+
+    Example:
+        >>> regind.load("model")
+        <Model that gives tags, heads, phrases for raw text>
+        >>> len(regind.load("grammar.json").parse("demo:test"))
+        200
+    """
+    stored = ModelFile.read(Path(path))
+    if scorer := stored.handlers.scorer:
+        return Model(scorer=scorer(*stored))
+    if stored.handlers.parser is whole_parser:
+        from regind.annotation.parser_file import read_parser
+
+        return model_of_whole_parser(read_parser(*stored))
+    return model_of_chain(stored.parser(ParseOptions()))
+
+
+def parse(
+    grammar: Grammar | Model | PathLike,
+    sentences: Treebank,
+    *,
+    trees: bool = False,
+    jobs: int | None = None,
+) -> list[Any]:
+    """Parse with what `assemble` gave, or with any model. `load` saves reading a file each time.
+
+    Args:
+        grammar: A grammar, a model, or the path of one.
+        sentences: What `Model.parse` takes.
+        trees: Give `nltk.Tree`s in place of `DependencyGraph`s, as `Model.parse` does.
+        jobs: How many cores to use; by default all.
+
+    Example:
+        >>> (graph,) = regind.parse("grammar.json", [[("Bakers", "NNS"), ("sleep", "VBP")]])
+        >>> graph.root["word"]
+        'sleep'
+    """
+    if isinstance(grammar, Grammar):
+        grammar = model_of_chain(Chain.of(ViterbiParser(grammar)))
+    elif not isinstance(grammar, Model):
+        grammar = load(grammar)
+    return grammar.parse(sentences, trees=trees, jobs=jobs)
+
+
+def model_of_whole_parser(parser: "WholeParser") -> Model:
+    """A model whose steps depend on what it is asked for."""
+    return Model(partial(chain_of, parser))
+
+
+def model_of_chain(parser: Chain) -> Model:
+    """A model that always runs the same components."""
+    return Model(partial(_whatever_the_options, parser))
+
+
+def _whatever_the_options(parser: Chain, _: ParseOptions) -> Chain:
+    return parser
+
+
+def _unpacked_model(parts: bytes) -> Model:
+    parser, scorer, dev_scores = unpacked(parts)
+    model = Model(parser, scorer)
+    model.dev_scores = dev_scores
+    return model
+
+
+def _checked_text(text: str) -> str:
+    if not isinstance(text, str):
+        raise TypeError(f"expected a text as str, not {type(text).__name__}")
+    return text
+
+
+def _input_of(parser: Chain, given: Treebank) -> Iterator[Sentence]:
+    """The sentences that `Model.parse` is given, with as much as this parser needs of them."""
+    takes_text = "tags" not in parser.needs
+    if paths := paths_in(given, strings_are_text=takes_text):
+        need: Need = "text" if takes_text else "tags"
+        return read_sentences(paths, Reading(preferred_tags=parser.tag_column), need=need)
+    return sentences_in(
+        as_meant(given, parser.known_tags, takes_text),
+        tag_column=parser.tag_column,
+        find_heads=False,
+        untagged=takes_text,
+    )

@@ -1,0 +1,95 @@
+"""The public functions that train a model."""
+
+import os
+from pathlib import Path
+
+from regind.api.arguments import PathLike, Treebank, layers_of, parsed_sentences, paths_in
+from regind.api.model import Model, model_of_chain, model_of_whole_parser
+from regind.models.model import Chain
+from regind.support.parallel import workers
+
+
+def train(
+    treebank: Treebank,
+    *,
+    dev: Treebank | None = None,
+    fast: bool = False,
+    path: PathLike | None = None,
+    head_rules: PathLike = "collins",
+    seed: int = 0,
+    jobs: int | None = None,
+) -> Model:
+    """Train a whole parser, as `regind train` does. It parses raw text.
+
+    Args:
+        treebank: A path or the name of a corpus, or `nltk.Tree`s or `DependencyGraph`s.
+        dev: Held-out sentences in the same forms. The model's `dev_scores` are theirs.
+        fast: Train a less accurate parser that is several times as fast.
+        path: Where to save it too.
+        head_rules: As in `read`.
+        seed: For all that is random.
+        jobs: How many cores to use; by default all.
+
+    Example:
+        >>> model = regind.train(regind.read("demo")[:300], fast=True, path="model")
+        >>> model("The baker slept. It slept.")
+        <Document of 2 sentences and 7 words: 'The baker slept. It slept.'>
+    """
+    from regind.studies.parser.config import training_config
+    from regind.studies.parser.data import TrainingData, training_data
+    from regind.studies.parser.training import dev_scores, train_model
+
+    rules = os.fspath(head_rules)
+    config = training_config(layers_of(seed, corpus={"head_rules": rules}, train={"fast": fast}))
+    if paths := paths_in(treebank):
+        data = training_data(config, paths)
+    else:
+        data = TrainingData(list(parsed_sentences(treebank, rules)), [], {})
+    if dev is not None:
+        data = data._replace(dev=list(parsed_sentences(dev, rules, all_tags=True)))
+    with workers(jobs):
+        parser = train_model(data, config.options(), None if path is None else Path(path))
+        scores = dev_scores(parser, data.dev) if data.dev else None
+    model = model_of_whole_parser(parser)
+    model.dev_scores = scores
+    return model
+
+
+def refine(
+    treebank: Treebank,
+    *,
+    dev: Treebank | None = None,
+    fast: bool = False,
+    path: PathLike | None = None,
+    head_rules: PathLike = "collins",
+    seed: int = 0,
+    jobs: int | None = None,
+) -> Model:
+    """Train a latent grammar, as `regind refine` does. It parses tagged sentences.
+
+    Args:
+        treebank: A path or the name of a corpus, or `nltk.Tree`s or `DependencyGraph`s.
+        dev: Held-out sentences in the same forms, on which EM stops early.
+        fast: Train a smaller, much faster grammar.
+        path: Where to save it too.
+        head_rules: As in `read`.
+        seed: For all that is random.
+        jobs: How many cores to use; by default all.
+
+    Example:
+        >>> regind.refine("demo:dev", fast=True, path="grammar.npz")
+        <Model that gives heads for tagged words>
+    """
+    from regind.grammar import refined_files, refining
+    from regind.parsing.refined import parser_of
+    from regind.studies.splitting.config import SplittingConfig
+
+    config = SplittingConfig.load("splitting", layers_of(seed, refine={"fast": fast}))
+    sentences = list(parsed_sentences(treebank, head_rules))
+    column = sentences[0].tag_column
+    held_out = [] if dev is None else parsed_sentences(dev, head_rules, preferred_tags=column)
+    with workers(jobs):
+        grammar = refining.refine(config.learner(), sentences, list(held_out))
+    if path is not None:
+        refined_files.write_refined(Path(path), grammar)
+    return model_of_chain(Chain.of(parser_of(grammar)))
