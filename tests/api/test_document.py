@@ -131,4 +131,5 @@ def test_a_notebook_gets_trees_in_which_text_stays_text(models):
         tags = [element.tag.rpartition("}")[2] for element in page.iter()]
         assert tags.count("svg") == len(document.sentences)
         assert "script" not in tags
-        assert "alert" in "".join(page.itertext())
+        shown = "".join(page.itertext())
+        assert ("alert" in shown, "(" in shown, "-LRB-" in shown) == (True, True, False)

@@ -9,6 +9,7 @@ from regind.drawing.svg import render_svg
 from regind.support.errors import counted, quoted
 from regind.treebank.component import Layers
 from regind.treebank.sentence import FEATS, LEMMA, UPOS, XPOS, Sentence
+from regind.treebank.tree import Tree
 from regind.treebank.universal_tags import upos_of_penn_tag
 from regind.treebank.writer import ConlluWriter
 
@@ -159,12 +160,22 @@ def _features(column: str) -> dict[str, str]:
     return {name: value for name, _, value in pairs}
 
 
+def _as_typed(sentence: Sentence) -> Sentence:
+    """The sentence with its own forms in its tree, in place of Penn's spellings such as -LRB-."""
+    forms = iter(sentence.forms)
+
+    def copy(node: Tree, children: list[Tree]) -> Tree:
+        return Tree(node.label, children, None if node.word is None else next(forms))
+
+    return replace(sentence, tree=sentence.tree and sentence.tree.fold(copy))
+
+
 def _drawn(sentences: Sequence[DocumentSentence]) -> str:
     """Each sentence's tree as SVG, in a box that scrolls if it is wider than the page."""
     # A notebook would take the text between two dollar signs for a formula.
     box = '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">{}</div>'
     shown = sentences[:_MOST_DRAWN]
-    parts = [box.format(render_svg([each._analysis], arcs=False)) for each in shown]
+    parts = [box.format(render_svg([_as_typed(each._analysis)], arcs=False)) for each in shown]
     if left_out := len(sentences) - len(shown):
         parts.append(f"<p>... and {counted(left_out, 'more sentence')}.</p>")
     return "\n".join(parts) or "<p>There are no sentences.</p>"
