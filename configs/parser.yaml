@@ -19,6 +19,7 @@ select:
 
 train:
   fast: false  # true gives one small grammar and no rescoring: less accurate, and much faster.
+  abbreviations: null  # A file of your own, one on each line, to store beside the bundled ones.
 
   # These three are for the latent grammars that find the heads. With null, the treebank's size
   # chooses: a large one has more than 300,000 words to train on. A number beats `fast` too.

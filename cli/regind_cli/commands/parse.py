@@ -27,6 +27,15 @@ from regind_cli.help_pages import Page
     "induced grammar]",
 )
 @click.option("--function-tags", is_flag=True, help="Give trees tags such as -SBJ and -TMP.")
+@click.option(
+    "--stop-after",
+    type=options.choice("words", "tags"),
+    help="Only cut the text into words, or only tag them too.",
+)
+@click.option("--offsets", is_flag=True, help="Put each token's place in its file in MISC.")
+@click.option(
+    "--abbreviations", type=options.PATH, metavar="FILE", help="More abbreviations, one a line."
+)
 @options.jobs
 @options.decoding
 @options.selection
@@ -40,12 +49,16 @@ def command(
     retag: bool,
     target: Literal["conllu", "trees"] | None,
     function_tags: bool,
+    stop_after: Literal["words", "tags"] | None,
+    offsets: bool,
+    abbreviations: Path | None,
     jobs: int | None,
 ) -> None:
     """Parse raw text, words or tagged sentences.
 
     MODEL is a model file or a folder of automata. One from `regind train` fills in whatever the
-    input lacks, and takes bare text as raw text; --format plain is one sentence of words a line.
+    input lacks, and takes bare text as raw text. With --format lines each line is one sentence;
+    with tokens it is cut into tokens too, and with plain into words.
 
     Other models need tags. A sentence that a grammar of automata cannot generate is parsed by its
     smoothed form, and marked `# fallback = true`.
@@ -57,14 +70,25 @@ def command(
     from regind.support.errors import counted
     from regind.support.parallel import workers
     from regind.support.progress import progress
-    from regind.treebank.writer import renderer_for, write_sentences
+    from regind.treebank.options import LAYOUTS
+    from regind.treebank.writer import ConlluWriter, kept_apart, renderer_for, write_sentences
 
     as_trees = target == "trees" or (function_tags and target is None)
     if (function_tags and not as_trees) or (confidence and as_trees):
         raise click.UsageError("--function-tags is for --to trees, and --confidence for CoNLL-U.")
+    if as_trees and (offsets or stop_after):
+        raise click.UsageError("--offsets and --stop-after are for CoNLL-U, not for trees.")
+    if confidence and stop_after:
+        raise click.UsageError("--confidence is for heads, which --stop-after leaves out.")
     config = options.stage_config()
     run = RunFolder(config)
-    chosen = ParseOptions(config.assemble.root, decode, confidence, retag, as_trees, function_tags)
+    chosen = ParseOptions(
+        *(config.assemble.root, decode, confidence, retag, as_trees, function_tags),
+        layout=next((each for each in LAYOUTS if each == config.corpus.format), "text"),
+        offsets=offsets,
+        stop_after=stop_after,
+        abbreviations=abbreviations,
+    )
     parser = load_parser(grammar or run.latest_grammar(), chosen)
     output = output or (Path("-") if inputs else run.parsed)
     if target == "conllu" and parser.provides == {"phrases"}:
@@ -74,7 +98,6 @@ def command(
     )
     with workers(jobs):
         parsed = annotate_all(parser, sentences, config.corpus.skip_bad, report_fallbacks=True)
-        written, _ = write_sentences(
-            output, progress(parsed, "parsing"), renderer_for(parser.provides)
-        )
+        render = ConlluWriter(keep_labelled=False) if stop_after else renderer_for(parser.provides)
+        written, _ = write_sentences(output, progress(kept_apart(parsed), "parsing"), render)
     console.wrote(counted(written, "parse"), output)

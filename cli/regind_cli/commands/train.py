@@ -18,6 +18,12 @@ from regind_cli.help_pages import Page
     is_flag=True,
     help="A less accurate parser that is several times as fast.",
 )
+@options.setting(
+    "--abbreviations",
+    "train.abbreviations",
+    metavar="FILE",
+    help="More abbreviations, one a line, for the model to keep.",
+)
 @options.seed
 @options.jobs
 @options.scheduler
@@ -38,7 +44,7 @@ def command(
     """Train a whole parser, from raw text to labelled trees.
 
     It learns whatever TRAIN has: sentence and word boundaries, multiword tokens, tags, features,
-    heads, relations and phrases. `regind parse MODEL INPUT` uses the result.
+    lemmas, heads, relations and phrases. `regind parse MODEL INPUT` uses the result.
 
     A corpus with a split of its own, such as a UD folder or the whole Wall Street Journal, gives
     its train and dev parts, and never its test part. `regind run parser` scores that too.

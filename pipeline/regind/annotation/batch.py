@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from regind.numeric.arrays import Floats, Ints, offsets_of
+from regind.numeric.arrays import Flags, Floats, Ints, offsets_of
 from regind.numeric.hashed import Keys
 from regind.numeric.log_linear import Best
 from regind.treebank.component import Layers
@@ -55,12 +55,14 @@ class Batch:
     offsets: Ints  # [sentence] the place of its first word; then the number of words.
     starts: Ints  # [word] the place of its sentence's first word.
     ends: Ints  # [word] the place after its sentence's last word.
+    is_caseless: Flags  # [word] whether its sentence's capitals say nothing, and are left out.
 
     # What feature templates read: for each name, such as `suffix3`, a hashed value a place.
     columns: Mapping[str, Keys] = field(default_factory=dict)
 
     guesses: Best | None = None  # [word, rank] its likeliest classes of the tag set.
     tags: Ints = field(default_factory=_no_words)  # [word] the best of those.
+    lemmas: Sequence[str] = ()  # [word]
     arcs: Arcs | None = None  # Those that the grammar finds likely.
     heads: Ints = field(default_factory=_no_words)  # [word] a place, or ROOT.
     confidences: Floats | None = None  # [word] the probability of that head.
@@ -81,6 +83,7 @@ class Batch:
             offsets=offsets,
             starts=np.repeat(offsets[:-1], lengths),
             ends=np.repeat(offsets[1:], lengths),
+            is_caseless=np.zeros(offsets[-1], np.bool_),
         )
 
     def with_columns(self, columns: Mapping[str, NDArray[Any]]) -> "Batch":

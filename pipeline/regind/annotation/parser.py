@@ -1,34 +1,36 @@
 """The whole parser: it turns sentences into a batch, runs its steps, and reads the results back."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice, pairwise
+from typing import Literal
+
+import numpy as np
 
 from regind.annotation.attacher import Attacher
-from regind.annotation.batch import Batch, Step
+from regind.annotation.batch import Batch, Phrase, Step
 from regind.annotation.labeller import Labeller
+from regind.annotation.lemmatiser import Lemmatiser
 from regind.annotation.long_sentences import MAX_LENGTH, pieces_of, rejoined
 from regind.annotation.phrase_builder import PhraseBuilder
 from regind.annotation.phrase_trees import trees_over
 from regind.annotation.rescorer import Rescorer
+from regind.annotation.standard_forms import PennForms, StandardForms, penn_forms
 from regind.annotation.tag_set import EMPTY, Tag, TagSet
 from regind.annotation.tagger import Tagger
 from regind.annotation.tokenising.tokeniser import Tokeniser
+from regind.annotation.unseen_marks import (
+    UnseenMarks,
+    reduced,
+    restored,
+    to_parse,
+    with_mark_relations,
+)
 from regind.parsing.posterior import CONFIDENCE_KEY
 from regind.support.stored import Json
 from regind.treebank.component import Layers, layers
-from regind.treebank.penn_spelling import respelt
-from regind.treebank.sentence import (
-    DERIVED_UPOS_COMMENT,
-    FEATS,
-    LEMMA,
-    MISC,
-    NO_SPACE,
-    UPOS,
-    Sentence,
-    TagColumn,
-)
+from regind.treebank.sentence import DERIVED_UPOS_COMMENT, FEATS, LEMMA, UPOS, Sentence, TagColumn
 from regind.treebank.tree import Tree
 
 
@@ -38,24 +40,34 @@ class WholeParser:
 
     tokeniser: Tokeniser
     escaped_marks: str  # The marks that the treebank spells in the Penn way, such as ( for -LRB-.
+    spelling: StandardForms | PennForms
+    unseen_marks: UnseenMarks | None
     tagger: Tagger
     attacher: Attacher
+    lemmatiser: Lemmatiser | None
     rescorer: Rescorer | None
     labeller: Labeller | None
     phrase_builder: PhraseBuilder | None
     settings: Json  # How it was trained, for the record.
 
-    # These two are set for one use, and are not stored.
+    # These three are set for one use, and are not stored.
     retag: bool = False  # Whether to ignore the input's tags.
     confidence: bool = False  # Whether MISC gets the probability of each head.
+    stop_after: Literal["words", "tags"] | None = None
 
     needs, max_length = layers("words"), MAX_LENGTH
 
     @property
     def steps(self) -> list[Step]:
         """The steps that follow the tokeniser, in order."""
-        steps = self.tagger, self.attacher, self.rescorer, self.labeller, self.phrase_builder
-        return [step for step in steps if step]
+        of_tree = self.rescorer, self.labeller, self.phrase_builder
+        steps: dict[str | None, tuple[Step | None, ...]] = {
+            "words": (),
+            "tags": (self.tagger, self.lemmatiser),
+            # The lemmatiser waits for the attacher, which corrects some tags.
+            None: (self.tagger, self.attacher, self.lemmatiser, *of_tree),
+        }
+        return [step for step in steps[self.stop_after] if step]
 
     @property
     def provides(self) -> Layers:
@@ -79,33 +91,54 @@ class WholeParser:
 
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         """The sentences parsed. They have their words already: `tokeniser` cuts raw text."""
-        if self.retag:
+        if self.retag or self.stop_after == "words":
             sentences = list(map(_untagged, sentences))
+        if self.stop_after == "words":
+            return [sentence.unparsed() for sentence in sentences]
+        if self.stop_after:  # Only a chart needs its sentences short.
+            return self._annotated(sentences)
         pieces = list(map(pieces_of, sentences))
-        batch = spelt_batch(list(chain.from_iterable(pieces)), self.escaped_marks)
-        for step in self.steps:
-            batch = step.annotate(batch)
-        parsed = iter(self._sentences_of(batch))
+        parsed = iter(self._annotated(list(chain.from_iterable(pieces))))
         return [rejoined(list(islice(parsed, len(own)))) for own in pieces]
 
-    def _sentences_of(self, batch: Batch) -> list[Sentence]:
+    def _annotated(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        """Run the steps, on all words but the marks that training never saw."""
+        whole, marks = self.spelling.batch_of(sentences), self.unseen_marks
+        if marks is None or not (is_unseen := marks.in_batch(whole)).any():
+            return self._sentences_of(self._through_steps(whole), {})
+        places = to_parse(whole, is_unseen)
+        batch = restored(self._through_steps(reduced(whole, places)), whole, places)
+        tags = {at: marks.tag_of(whole.forms[at]) for at in np.flatnonzero(is_unseen).tolist()}
+        return self._sentences_of(with_mark_relations(batch, tags), tags)
+
+    def _through_steps(self, batch: Batch) -> Batch:
+        for step in self.steps:
+            batch = step.annotate(batch)
+        return batch
+
+    def _sentences_of(self, batch: Batch, tags_of_marks: Mapping[int, Tag]) -> list[Sentence]:
         """Copies of the batch's sentences, with all that the steps have found."""
-        tags = [self.tag_set.tags[number] for number in batch.tags.tolist()]
-        heads = batch.head_numbers().tolist()
+        classes = self.tag_set.tags
+        tags = [classes[number] for number in batch.tags.tolist()]
+        for place, tag in tags_of_marks.items():
+            tags[place] = tag
+        heads = [] if self.stop_after else batch.head_numbers().tolist()
         confidences = [] if batch.confidences is None else batch.confidences.tolist()
         parsed = []
         for given, extent in zip(batch.sentences, pairwise(batch.offsets.tolist()), strict=True):
             words = slice(*extent)
-            sentence = given.parsed(heads[words])
+            sentence = given.parsed(heads[words]) if heads else given.unparsed()
             self._fill_in_tags(sentence, tags[words])
+            if batch.lemmas:
+                _fill_in_lemmas(sentence, batch.lemmas[words])
             sentence.relations = list(batch.relations[words]) or None
             sentence.confidences = confidences[words]
             if self.confidence:
                 rounded = [f"{value:.3f}" for value in confidences[words]]
                 sentence = sentence.with_misc(CONFIDENCE_KEY, rounded)
             parsed.append(sentence)
-        if self.phrase_builder:
-            _add_trees(batch, parsed)
+        if batch.phrases:
+            _add_trees(parsed, batch.phrases, self.escaped_marks)
         return parsed
 
     def _fill_in_tags(self, sentence: Sentence, tags: list[Tag]) -> None:
@@ -122,25 +155,20 @@ class WholeParser:
             sentence.comments = [line for line in sentence.comments if line != DERIVED_UPOS_COMMENT]
 
 
-def spelt_batch(sentences: Sequence[Sentence], escaped_marks: str) -> Batch:
-    """A batch whose forms have the treebank's spelling of brackets and quotation marks."""
-    forms: list[str] = []
-    for sentence in sentences:
-        # In raw text, the spaces around a straight quotation mark tell which way it faces.
-        rows = sentence.rows if escaped_marks and sentence.is_from_raw_text else None
-        is_spaced = [NO_SPACE not in row[MISC] for row in rows or ()]
-        forms += respelt(sentence.forms, escaped_marks, is_spaced)
-    return Batch.of(sentences, forms)
+def _fill_in_lemmas(sentence: Sentence, lemmas: Sequence[str]) -> None:
+    """Write the lemmatiser's lemmas into a sentence, wherever it has none of its own."""
+    sentence.rows = sentence.rows or sentence.columns()
+    for row, lemma in zip(sentence.rows, lemmas, strict=True):
+        row[LEMMA] = lemma if row[LEMMA] == EMPTY else row[LEMMA]
 
 
-def _add_trees(batch: Batch, parsed: Sequence[Sentence]) -> None:
+def _add_trees(parsed: Sequence[Sentence], phrases: Sequence[Phrase], escaped_marks: str) -> None:
     """Give each sentence its tree. Raw text is spelt in it as the treebank would spell it."""
     leaves: list[Tree] = []
-    for sentence, start in zip(parsed, batch.offsets.tolist(), strict=False):
-        respelt_forms = batch.forms[start : start + len(sentence)]
-        forms = respelt_forms if sentence.is_from_raw_text else sentence.forms
+    for sentence in parsed:
+        forms = penn_forms(sentence, escaped_marks) if sentence.is_from_raw_text else sentence.forms
         leaves += (Tree(tag, [], form) for tag, form in zip(sentence.tags, forms, strict=True))
-    for sentence, tree in zip(parsed, trees_over(leaves, batch.phrases), strict=True):
+    for sentence, tree in zip(parsed, trees_over(leaves, phrases), strict=True):
         sentence.tree = tree
 
 

@@ -2,9 +2,12 @@
 
 Each classifier is stored with its templates, so a stored parser keeps the features that it was
 trained with. Its arrays are named after it, as `tagger.keys` is.
+
+Version 1 has no lemmatiser, and none of the parts for text as people type it: the standard
+spelling, unseen marks, the list of abbreviations, and the boundaries' known words and marks.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,17 +16,22 @@ from numpy.typing import NDArray
 from pydantic import Field, StrictInt
 
 from regind.annotation.attacher import Attacher
+from regind.annotation.features.known_words import KnownWords
 from regind.annotation.features.word_list import FACTS, WordList
 from regind.annotation.labeller import Labeller, relation_labels
+from regind.annotation.lemmatiser import Lemmatiser, Sighting
 from regind.annotation.parser import WholeParser
 from regind.annotation.phrase_builder import PhraseBuilder, chain_labels
 from regind.annotation.rescorer import Rescorer
+from regind.annotation.standard_forms import PennForms, StandardForms
 from regind.annotation.tag_set import Tag, TagSet
 from regind.annotation.tagger import Tagger
+from regind.annotation.tokenising.abbreviations import Abbreviations, Kind
 from regind.annotation.tokenising.learned_boundaries import GAP_CLASSES, LearnedBoundaries
 from regind.annotation.tokenising.multiword import Expander, Expansion
 from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
 from regind.annotation.tokenising.tokeniser import Tokeniser
+from regind.annotation.unseen_marks import UnseenMarks
 from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.refined_files import REFINED_FORMAT, latent_document, read_refined
 from regind.numeric.hashed import HashedModel, Keys
@@ -32,13 +40,31 @@ from regind.numeric.symbols import Encoded
 from regind.support.archive import ARRAYS, write_archive
 from regind.support.stored import Json, StoredFormat
 from regind.support.validation import Checked, validated
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import Sentence, raw_document
 
-PARSER_FORMAT = StoredFormat("regind-parser", 1, "regind train")
+PARSER_FORMAT = StoredFormat("regind-parser", 2, "regind train")
 
 _RANKER_CLASSES = plain_classes(1)
 
 _Arrays = dict[str, NDArray[Any]]
+
+
+class _Spelling(Checked):
+    finer_marks: str
+    small_words: frozenset[str]
+    ignores_case: bool
+
+
+class _UnseenMarks(Checked):
+    seen: frozenset[str]
+    tags: dict[str, tuple[str, str, str]]
+
+
+class _Abbreviations(Checked):
+    kinds: dict[str, Kind]
+    starters: frozenset[str]
+    words: frozenset[str]
+    guesses: bool
 
 
 class _Body(Checked):
@@ -47,14 +73,20 @@ class _Body(Checked):
     settings: Json
     templates: dict[str, tuple[str, ...]]  # By the classifier's name.
     escaped_marks: str
+    spelling: _Spelling | None = None
+    unseen_marks: _UnseenMarks | None = None
+    listed_abbreviations: _Abbreviations | None = None
 
     # The tagger. For each class: UPOS, XPOS, FEATS, its uses, and the grammar's tag.
     tags: Annotated[list[tuple[str, str, str, StrictInt, str]], Field(min_length=1)]
+    mark_classes: tuple[StrictInt, ...] = ()
     # The attacher.
     grammar: Json
     least_tag: Annotated[float, Field(gt=0, le=1)]
     # Learned boundaries.
     spaces_in_words: bool = False
+    known_marks: str | None = None
+    is_unspaced: bool = False
     # Ruled boundaries.
     abbreviations: tuple[str, ...] = ()
     starters: tuple[str, ...] = ()
@@ -62,6 +94,8 @@ class _Body(Checked):
     # The expander of multiword tokens.
     expansions: tuple[tuple[str, str], ...] = ()
     token_uses: dict[str, StrictInt] = Field(default_factory=dict)
+    # The lemmatiser. For each sighting: the form, its coarse tag, the lemma, and its uses.
+    lemmas: tuple[tuple[str, str, str, Annotated[StrictInt, Field(gt=0)]], ...] = ()
     # The rescorer.
     crossing: bool = False
     # The labeller.
@@ -74,9 +108,16 @@ class _Body(Checked):
 def write_parser(path: Path, parser: WholeParser) -> None:
     """Store a parser. The same parser always gives the same bytes."""
     writer = _Writer({"settings": parser.settings, "escaped_marks": parser.escaped_marks})
+    if isinstance(parser.spelling, StandardForms):
+        writer.body["spelling"] = _as_json(parser.spelling)
+    if marks := parser.unseen_marks:
+        writer.body["unseen_marks"] = _as_json(marks)
     writer.add_tagger(parser.tagger)
     writer.body["least_tag"] = parser.attacher.least_tag
     writer.add_tokeniser(parser.tokeniser)
+    if lemmatiser := parser.lemmatiser:
+        writer.classifiers["lemmatiser"] = lemmatiser.model
+        writer.body["lemmas"] = [[*sighting, uses] for sighting, uses in lemmatiser.uses.items()]
     if rescorer := parser.rescorer:
         writer.classifiers["rescorer"] = rescorer.model
         writer.body["crossing"] = rescorer.crossing
@@ -96,7 +137,16 @@ def read_parser(path: Path, document: Json) -> WholeParser:
         parser = _Reader(path, validated(_Body, document), document[ARRAYS]).parser()
         # A template that names no attribute shows only in use.
         parser.annotate([Sentence(["a", "b"], ["_", "_"])])
+        list(parser.tokeniser.sentences(raw_document("a b")))
         return parser
+
+
+def _as_json(part: StandardForms | UnseenMarks | Abbreviations) -> Json:
+    """A part's fields, with its sets in order."""
+    values = {each.name: getattr(part, each.name) for each in fields(part)}
+    return {
+        name: sorted(own) if isinstance(own, frozenset) else own for name, own in values.items()
+    }
 
 
 @dataclass
@@ -111,14 +161,20 @@ class _Writer:
         tag_set, word_list = tagger.tag_set, tagger.word_list
         classes = zip(tag_set.tags, tag_set.uses, tag_set.grammar_tags, strict=True)
         self.body["tags"] = [[*tag, uses, grammar_tag] for tag, uses, grammar_tag in classes]
+        self.body["mark_classes"] = tagger.mark_classes
         self.classifiers["tagger"] = tagger.model
         self.arrays |= {"words.keys": word_list.keys, "words.facts": word_list.facts}
 
     def add_tokeniser(self, tokeniser: Tokeniser) -> None:
         boundaries = tokeniser.boundaries
+        self.body["listed_abbreviations"] = _as_json(tokeniser.abbreviations)
         if isinstance(boundaries, LearnedBoundaries):
             self.classifiers["boundaries"] = boundaries.model
             self.body["spaces_in_words"] = boundaries.spaces_in_words
+            self.body["known_marks"] = boundaries.known_marks
+            self.body["is_unspaced"] = boundaries.is_unspaced
+            if words := boundaries.known_words:
+                self._add_arrays("known_words", {"keys": words.keys, "casings": words.casings})
             if boundaries.endings is not None:
                 self.arrays["boundaries.endings"] = boundaries.endings
         else:
@@ -155,24 +211,59 @@ class _Reader:
         tagger, has = self._tagger(), self.body.templates
         tag_set = tagger.tag_set
         return WholeParser(
-            tokeniser=Tokeniser(
-                self._boundaries(), self._expander() if "expander" in has else None
-            ),
+            tokeniser=self._tokeniser(),
             escaped_marks=self.body.escaped_marks,
+            spelling=self._spelling(),
+            unseen_marks=self._unseen_marks(),
             tagger=tagger,
             attacher=Attacher(self._grammar(), tag_set, self.body.least_tag),
+            lemmatiser=self._lemmatiser(tag_set) if "lemmatiser" in has else None,
             rescorer=self._rescorer(tag_set) if "rescorer" in has else None,
             labeller=self._labeller(tag_set) if "labeller" in has else None,
             phrase_builder=self._phrase_builder(tag_set) if "phrases" in has else None,
             settings=self.body.settings,
         )
 
+    def _spelling(self) -> StandardForms | PennForms:
+        stored = self.body.spelling
+        return StandardForms(**dict(stored)) if stored else PennForms(self.body.escaped_marks)
+
+    def _unseen_marks(self) -> UnseenMarks | None:
+        if (stored := self.body.unseen_marks) is None:
+            return None
+        if not {"P", "S"} <= stored.tags.keys():
+            raise ValueError("some marks have no tag")
+        return UnseenMarks(stored.seen, {name: Tag(*tag) for name, tag in stored.tags.items()})
+
+    def _tokeniser(self) -> Tokeniser:
+        body, listed = self.body, self.body.listed_abbreviations
+        unlisted = Abbreviations(starters=frozenset(body.starters))
+        return Tokeniser(
+            self._boundaries(),
+            self._expander() if "expander" in body.templates else None,
+            Abbreviations(**dict(listed)) if listed else unlisted,
+            standardises=body.spelling is not None,
+        )
+
+    def _known_words(self) -> KnownWords | None:
+        if self.body.known_marks is None:
+            return None
+        keys, casings = self._keys("known_words.keys"), self._keys("known_words.casings")
+        if keys.ndim != 1 or keys.shape != casings.shape:
+            raise ValueError("an array has the wrong shape")
+        return KnownWords(keys, casings)
+
+    def _lemmatiser(self, tag_set: TagSet) -> Lemmatiser:
+        uses = {Sighting(form, pos, lemma): count for form, pos, lemma, count in self.body.lemmas}
+        return Lemmatiser(self._classifier("lemmatiser"), tag_set, uses)
+
     def _boundaries(self) -> LearnedBoundaries | RuledBoundaries:
         body = self.body
         if "boundaries" in body.templates:
             model = self._classifier("boundaries", GAP_CLASSES)
             endings = self.arrays.get("boundaries.endings")
-            return LearnedBoundaries(model, body.spaces_in_words, endings)
+            known = self._known_words(), body.known_marks
+            return LearnedBoundaries(model, body.spaces_in_words, endings, *known, body.is_unspaced)
         abbreviations, starters = frozenset(body.abbreviations), frozenset(body.starters)
         return RuledBoundaries(abbreviations, starters, body.separators)
 
@@ -186,7 +277,8 @@ class _Reader:
         keys, facts = self._keys("words.keys"), self._keys("words.facts")
         if keys.ndim != 1 or facts.shape != (len(FACTS), len(keys)):
             raise ValueError("an array has the wrong shape")
-        return Tagger(tag_set, WordList(keys, facts), self._classifier("tagger", tag_set.labels))
+        model = self._classifier("tagger", tag_set.labels)
+        return Tagger(tag_set, WordList(keys, facts), model, self.body.mark_classes)
 
     def _grammar(self) -> LatentGrammar:
         own = {name.removeprefix("grammar."): array for name, array in self.arrays.items()}

@@ -40,6 +40,7 @@ TEMPLATES = templates("""
 DESCENT = Descent(epochs=8, rate=0.07, dropout=0.5, least_count=1, least_slope=5e-3)
 
 _SURENESS_BINS = (0.6, 0.8, 0.95)
+_STRAY_SHARE = 0.01
 _WORD_LIST_FOLDS = 3 * FOLDS  # A word list is cheap, so each can see nearly all of the treebank.
 
 
@@ -50,6 +51,7 @@ class Tagger:
     tag_set: TagSet
     word_list: WordList
     model: HashedModel
+    mark_classes: Sequence[int] = ()  # Punctuation's, which no word of letters or digits can have.
 
     needs = layers("words")
 
@@ -65,11 +67,21 @@ class Tagger:
         guesses = self.model.classify(features, self.tag_set.labels, GUESSES, self._allowed(batch))
         return with_guesses(batch, guesses, self.tag_set)
 
-    def _allowed(self, batch: Batch) -> tuple[Flags, Ints] | None:
-        if not any(sentence.is_tagged for sentence in batch.sentences):
-            return None
-        given = [tag for sentence in batch.sentences for tag in self.tag_set.given_in(sentence)]
-        return self.tag_set.allowed(given)
+    def _allowed(self, batch: Batch) -> tuple[Flags, Ints]:
+        """Masks [mask, class], and [word] its mask."""
+        if any(sentence.is_tagged for sentence in batch.sentences):
+            given = [tag for sentence in batch.sentences for tag in self.tag_set.given_in(sentence)]
+            masks, chosen = self.tag_set.allowed(given)
+        else:
+            masks, chosen = (
+                np.ones((1, len(self.tag_set.tags)), np.bool_),
+                np.zeros_like(batch.words),
+            )
+        for_words = masks.copy()
+        for_words[:, list(self.mark_classes)] = False
+        for_words = np.where(for_words.any(axis=1, keepdims=True), for_words, masks)
+        is_word = np.fromiter(map(str.isalnum, batch.forms), np.bool_, len(chosen))
+        return np.concatenate((masks, for_words)), chosen + is_word * len(masks)
 
 
 def with_guesses(batch: Batch, guesses: Best, tag_set: TagSet) -> Batch:
@@ -103,7 +115,15 @@ def train_tagger(batch: Batch, tags: Sequence[Tag], seed: int) -> tuple[Tagger, 
     task = partial(_train_and_guess, features, truth, tag_set.labels, seed)
     (model, _), *of_folds = parallel_map(task, held_out, "tagger")
     guesses = joined_guesses(guesses for _, guesses in of_folds)
-    return Tagger(tag_set, word_list, model), with_guesses(batch, guesses, tag_set)
+    tagger = Tagger(tag_set, word_list, model, _mark_classes(batch, truth, tag_set))
+    return tagger, with_guesses(batch, guesses, tag_set)
+
+
+def _mark_classes(batch: Batch, truth: Ints, tag_set: TagSet) -> list[int]:
+    """The classes of punctuation that words of letters or digits have seldom or never."""
+    of_words = np.bincount(truth, list(map(str.isalnum, batch.forms)))  # [class]
+    is_closed = tag_set.among("PUNCT") & (of_words <= _STRAY_SHARE * np.array(tag_set.uses))
+    return list(map(int, np.flatnonzero(is_closed)))
 
 
 def _train_and_guess(
@@ -125,6 +145,8 @@ def _with_word_columns(batch: Batch, word_list: WordList | None) -> Batch:
         of_forms |= word_list.columns(of_forms["word"], letters)
     form_of = encode([batch.forms], form_numbers).symbols  # [word]
     columns = {name: values[form_of] for name, values in of_forms.items()}
+    for name in ("shape", "initial"):  # Lower case means something else in a caseless sentence.
+        columns[name] = np.where(batch.is_caseless, ~columns[name], columns[name])
     return batch.with_columns({**columns, "first": (batch.words == batch.starts) + 1})
 
 

@@ -10,15 +10,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from regind.annotation.attacher import Attacher, attach_by_folds, grammar_sentences
-from regind.annotation.batch import Batch
+from regind.annotation.augmenting import augmented
 from regind.annotation.labeller import train_labeller
+from regind.annotation.lemmatiser import train_lemmatiser
 from regind.annotation.long_sentences import MAX_LENGTH
 from regind.annotation.parser import WholeParser
 from regind.annotation.phrase_builder import train_phrase_builder
 from regind.annotation.rescorer import train_rescorer
+from regind.annotation.standard_forms import StandardForms
 from regind.annotation.tag_set import tags_of
 from regind.annotation.tagger import train_tagger, with_true_tags
+from regind.annotation.tokenising.abbreviations import Kind
 from regind.annotation.tokenising.training import train_tokeniser
+from regind.annotation.unseen_marks import UnseenMarks
 from regind.grammar.latent.training import LatentLearner, train_latent
 from regind.support.errors import RegindError, counted
 from regind.treebank.penn_spelling import escaped_marks
@@ -39,6 +43,7 @@ class ParserOptions(NamedTuple):
     members: int | None = None
     iterations: int | None = None
     pruning: float | None = None
+    abbreviations: tuple[tuple[str, Kind], ...] = ()  # Besides the bundled ones.
 
 
 _USUAL_OPTIONS = ParserOptions()
@@ -76,19 +81,24 @@ def recipe_for(words: int, options: ParserOptions) -> ParserRecipe:
 
 def train_parser(train: Sequence[Sentence], options: ParserOptions = _USUAL_OPTIONS) -> WholeParser:
     """A parser learned from sentences with tags and heads. One seed always gives the same one."""
-    train, seed = _short_enough(train), options.seed
-    has_trees = _has_trees(train)
-    batch = Batch.of(train)
+    as_given, seed = _short_enough(train), options.seed
+    has_trees, spelling = _has_trees(as_given), StandardForms.of(as_given)
+    train, caseless = augmented(as_given, seed)
+    batch = spelling.batch_of(train, caseless)
     tags = [tag for sentence in train for tag in tags_of(sentence)]
+    words = sum(map(len, as_given))
+    tokeniser = train_tokeniser(as_given, seed)
+    abbreviations = tokeniser.abbreviations.with_list(dict(options.abbreviations))
 
     tagger, guessed = train_tagger(batch, tags, seed)
     tag_set = tagger.tag_set
 
-    recipe, trees = recipe_for(len(tags), options), grammar_sentences(batch, tag_set)
+    recipe, trees = recipe_for(words, options), grammar_sentences(batch, tag_set)
     # EM does not stop early: the parses improved for as long as it was tried.
     attacher = Attacher(train_latent(recipe.grammar, trees), tag_set, recipe.least_tag)
     guessed = attach_by_folds(guessed, trees, recipe.fold_grammar, attacher)
     gold = guessed.with_given_heads()
+    all_gold = with_true_tags(gold, tags, tag_set)
 
     rescorer = labeller = phrase_builder = None
     if not options.fast:
@@ -99,18 +109,20 @@ def train_parser(train: Sequence[Sentence], options: ParserOptions = _USUAL_OPTI
         labeller = train_labeller(replace(gold, relations=relations), guessed, tag_set, seed)
     if has_trees:
         rescored = rescorer.annotate(guessed) if rescorer else guessed
-        all_gold = with_true_tags(gold, tags, tag_set)
         phrase_builder = train_phrase_builder(all_gold, rescored, tag_set, seed)
 
     return WholeParser(
-        tokeniser=train_tokeniser(train, seed),
-        escaped_marks=escaped_marks(set(batch.forms)),
+        tokeniser=replace(tokeniser, abbreviations=abbreviations),
+        escaped_marks=escaped_marks({form for sentence in as_given for form in sentence.forms}),
+        spelling=spelling,
+        unseen_marks=UnseenMarks.of(batch.forms, tags, tag_set),
         tagger=tagger,
         attacher=attacher,
+        lemmatiser=train_lemmatiser(all_gold, guessed, tag_set, seed),
         rescorer=rescorer,
         labeller=labeller,
         phrase_builder=phrase_builder,
-        settings={"fast": options.fast, "seed": seed, "sentences": len(train), "words": len(tags)},
+        settings={"fast": options.fast, "seed": seed, "sentences": len(train), "words": words},
     )
 
 

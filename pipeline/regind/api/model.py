@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -24,7 +24,7 @@ from regind.support.pickling import packed, unpacked
 from regind.support.stored import Json
 from regind.support.text import split_fields
 from regind.treebank.component import in_order
-from regind.treebank.options import Need, Reading
+from regind.treebank.options import LAYOUTS, Layout, Need, Reading
 from regind.treebank.sentence import Sentence, raw_document
 
 if TYPE_CHECKING:
@@ -43,13 +43,15 @@ class Model:
         self, parser: _ParserSource | None = None, scorer: StringScorer | None = None
     ) -> None:
         self._parser, self._scorer = parser, scorer
+        self._chains: dict[ParseOptions, Chain] = {}
         self.dev_scores: Json | None = None  # Of a model fresh from `train`.
 
-    def __call__(self, text: str, *, jobs: int | None = None) -> Document:
+    def __call__(self, text: str, *, format: Layout = "text", jobs: int | None = None) -> Document:
         """Parse raw text into a Document. It takes a model from `train`.
 
         Args:
             text: Any number of sentences. A blank line always ends one.
+            format: "lines" if each line is one sentence, or "tokens" if it is cut up too.
             jobs: How many cores to use; by default all.
 
         Example:
@@ -58,16 +60,19 @@ class Model:
             >>> [(text[word.start : word.end], word.head) for word in sentence.words]
             [('The', 2), ('baker', 3), ('slept', 0), ('.', 3)]
         """
-        parser = self._text_parser
+        parser = self._text_parser(format)
         with workers(jobs):
             parsed = list(annotate_all(parser, raw_document(_checked_text(text))))
         return document_of(text, parsed, parser.provides)
 
-    def pipe(self, texts: Iterable[str], *, jobs: int | None = None) -> Iterator[Document]:
+    def pipe(
+        self, texts: Iterable[str], *, format: Layout = "text", jobs: int | None = None
+    ) -> Iterator[Document]:
         """A Document for each text, in order. It is lazy, and parses many short texts at once.
 
         Args:
             texts: Raw texts. There may be no end of them, since only some are read ahead.
+            format: As in a call of the model.
             jobs: How many cores to use; by default all.
 
         Example:
@@ -75,7 +80,7 @@ class Model:
             >>> [len(document.sentences) for document in documents]
             [2, 0, 1]
         """
-        parser = self._text_parser
+        parser = self._text_parser(format)
         if isinstance(texts, str):
             raise RegindError("several texts are expected", "For one, call the model itself.")
         parsed = annotate_texts(parser, map(_checked_text, texts), jobs)
@@ -158,22 +163,27 @@ class Model:
     def _parser_for(self, options: ParseOptions) -> Chain:
         if self._parser is None:
             raise RegindError("this model scores strings, and does not parse", "Call `score`.")
-        return self._parser(options)
+        if options not in self._chains:
+            self._chains[options] = self._parser(options)
+        return self._chains[options]
 
-    @cached_property
-    def _text_parser(self) -> Chain:
-        parser = self._parser_for(ParseOptions(phrases=True))
+    def _text_parser(self, layout: Layout) -> Chain:
+        if layout not in LAYOUTS:
+            remedy = f"Give one of {', '.join(map(repr, LAYOUTS))}."
+            raise RegindError(f"there is no format {layout!r} of raw text", remedy)
+        parser = self._parser_for(ParseOptions(phrases=True, layout=layout))
         if parser.tokenise is None:
             remedy = "Give tagged sentences to `parse`, or make a model with `regind.train`."
             raise RegindError("this model does not take raw text", remedy)
         return parser
 
 
-def load(path: PathLike) -> Model:
+def load(path: PathLike, *, abbreviations: PathLike | None = None) -> Model:
     """Read any stored model once, to parse or to score with it many times.
 
     Args:
         path: A model file that regind wrote, or a folder of automata.
+        abbreviations: A file of more abbreviations, one on each line, for a model from `train`.
 
     Example:
         >>> regind.load("model")
@@ -182,12 +192,18 @@ def load(path: PathLike) -> Model:
         200
     """
     stored = ModelFile.read(Path(path))
-    if scorer := stored.handlers.scorer:
-        return Model(scorer=scorer(*stored))
     if stored.handlers.parser is whole_parser:
         from regind.annotation.parser_file import read_parser
 
-        return model_of_whole_parser(read_parser(*stored))
+        parser = read_parser(*stored)
+        if abbreviations is not None:
+            tokeniser = parser.tokeniser.with_abbreviations(Path(abbreviations))
+            parser = replace(parser, tokeniser=tokeniser)
+        return model_of_whole_parser(parser)
+    if abbreviations is not None:
+        raise RegindError("this model has no tokeniser", "Leave out `abbreviations`.", stored.path)
+    if scorer := stored.handlers.scorer:
+        return Model(scorer=scorer(*stored))
     return model_of_chain(stored.parser(ParseOptions()))
 
 

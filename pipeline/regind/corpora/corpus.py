@@ -10,7 +10,14 @@ from regind.corpora.named import locate
 from regind.corpora.parts import PARTS, Part, in_order, warn_of_overlap
 from regind.corpora.reader import read_files
 from regind.corpora.resolving import files_at
-from regind.corpora.splits import WSJ_SECTIONS, Ranges, describe, split_files
+from regind.corpora.splits import (
+    TRAINED_ON_DEV,
+    WSJ_SECTIONS,
+    Ranges,
+    describe,
+    dev_as_train,
+    split_files,
+)
 from regind.support.errors import RegindError, counted
 from regind.support.files import digest
 from regind.treebank.formats.source import Skipped
@@ -82,10 +89,12 @@ def corpus_at(
     place = locate(path)
     files = files_at(place, skipped, reading)
     split = split_files(files, skipped, sections, numbers, wsj_sections)
-    if not quiet:
-        skipped.report()
     name = place.name
     is_whole_named_corpus = name is not None and not (name.part or name.file)
+    if name and is_whole_named_corpus and name.corpus in TRAINED_ON_DEV and not split.is_standard:
+        split = dev_as_train(files)
+    if not quiet:
+        skipped.report()
     is_downloaded_archive = name is not None and place.path.suffix == ".gz"
     return Corpus(
         name=split.known_as or _name(path, files),

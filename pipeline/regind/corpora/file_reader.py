@@ -6,7 +6,7 @@ from itertools import chain, repeat
 from pathlib import Path
 
 from regind.support.errors import RegindError
-from regind.support.text import SPACES, read_lines
+from regind.support.text import SPACES, bare_line, read_lines
 from regind.treebank.formats import brackets, columns, strings, tagged
 from regind.treebank.formats import column_variants as variants
 from regind.treebank.formats.corpus_search import is_corpus_search, read_corpus_search
@@ -15,7 +15,7 @@ from regind.treebank.formats.quick_brackets import QuickReader
 from regind.treebank.formats.raw_text import detect_beside_raw_text
 from regind.treebank.formats.source import TOO_LONG, Line, Skipped, Source
 from regind.treebank.heads import load_head_rules
-from regind.treebank.options import Format, Need, Reading
+from regind.treebank.options import LAYOUTS, Format, Need, Reading
 from regind.treebank.sentence import LEMMA, MAX_WORDS, Sentence
 from regind.treebank.tag_choice import TagChooser
 
@@ -29,7 +29,7 @@ _READERS: dict[Format, Callable[[Source], Iterator[Sentence]]] = {
     "tagged": tagged.read_tagged,
     "pos": tagged.read_pos,
     "plain": strings.read_plain,
-    "text": strings.read_raw_text,
+    **dict.fromkeys(LAYOUTS, strings.read_raw_text),
     "pautomac": strings.read_pautomac,
     "abbadingo": strings.read_abbadingo,
     "samples": strings.read_samples,
@@ -50,11 +50,15 @@ class FileReader:
 
     def read_file(self, path: Path) -> Iterator[Sentence]:
         """The file's sentences, each checked for what the caller needs."""
-        lines = enumerate(read_lines(path, self.reading.encoding), 1)
-        opening = _take_opening(lines)
-        source = Source(str(path), chain(opening, lines), self.skipped, self.reading.skip_bad)
-        texts = [text for _, text in opening]
+        as_typed = self.need == "text"  # Offsets into raw text must count its line ends.
+        rest = enumerate(read_lines(path, self.reading.encoding, as_typed), 1)
+        opening = _take_opening(rest)
+        texts = [bare_line(text) for _, text in opening]
         chosen = self._format_of(path, texts)
+        lines: Iterator[Line] = chain(opening, rest)
+        if as_typed and chosen not in LAYOUTS:
+            lines = ((number, bare_line(text)) for number, text in lines)
+        source = Source(str(path), lines, self.skipped, self.reading.skip_bad)
         empty = True
         for sentence in self._sentences(source, chosen, texts):
             empty = False
@@ -96,7 +100,7 @@ class FileReader:
             self.guessed_plain |= chosen == "plain"
             if self.need == "text" and chosen in ("tagged", "pos", "malt", "columns"):
                 log.info("The input is read as words with their tags; --format text is raw text.")
-        if chosen == "text" and self.need != "text":
+        if chosen in LAYOUTS and self.need != "text":
             raise RegindError(
                 "only a model from `regind train` takes raw text",
                 "Give --format plain if the text is cut into words, a sentence on each line.",

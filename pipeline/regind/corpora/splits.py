@@ -15,6 +15,7 @@ Ranges = Mapping[Part, str]  # For each part its sections or file numbers, such 
 
 WSJ_SECTIONS: Ranges = {"train": "02-22", "dev": "00", "test": "23"}
 SAMPLE_FILES: Ranges = {"train": "1-139", "dev": "140-159", "test": "160-199"}
+TRAINED_ON_DEV = ("ud-chinese",)  # The catalogue has only their dev and test files.
 
 _FEWEST_FILES_TO_DIVIDE = 10
 _PART_NAMES: dict[str, Part] = {
@@ -84,6 +85,13 @@ def as_named(
         above = {file.parent for file in own if file not in in_part_folders}
         parts[part] = [file for file in own if above.isdisjoint(file.parent.parents)]
     return parts if all(part in parts for part in needed) else {}
+
+
+def dev_as_train(files: list[Path]) -> Split:
+    """The split of a treebank of which only the dev and test files are at hand."""
+    named = as_named(files, needed=("dev", "test"))
+    description = "train and dev 90/10 of the dev file, test as named"
+    return Split(files, {"train": named["dev"], "test": named["test"]}, description, True, None)
 
 
 def describe(parts: Mapping[Part, str]) -> str:

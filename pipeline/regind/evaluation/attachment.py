@@ -17,10 +17,10 @@ from regind.evaluation.word_alignment import Passage, paired_words, passages
 from regind.numeric.arrays import Ints
 from regind.support.errors import RegindError
 from regind.support.stored import Json
-from regind.treebank.sentence import DEPREL, FEATS, UPOS, XPOS, Sentence
+from regind.treebank.sentence import DEPREL, FEATS, LEMMA, UPOS, XPOS, Sentence
 from regind.version import VERSION
 
-Metric = Literal["words", "pos", "uas", "las", "tagging", "upos", "xpos", "feats"]
+Metric = Literal["words", "pos", "uas", "las", "tagging", "upos", "xpos", "feats", "lemmas"]
 METRICS: tuple[Metric, ...] = ("words", "pos", "uas")
 LABELS = {
     "words": "%Words",
@@ -31,6 +31,7 @@ LABELS = {
     "upos": "UPOS",
     "xpos": "XPOS",
     "feats": "universal FEATS",
+    "lemmas": "lemmas",
     "token_f1": "tokens, F1",
     "word_f1": "words, F1",
     "sentence_f1": "sentences, F1",
@@ -40,7 +41,7 @@ LABELS = {
 TOKENS, RIGHT_HEADS, RIGHT_HEAD_TAGS, SCORED, RIGHT_SCORED, FALLBACK = range(6)
 
 _ROOT, _UNPAIRED = -1, -2
-_TAG_METRICS = ("tagging", "upos", "xpos", "feats")
+_TAG_METRICS = ("tagging", "upos", "xpos", "feats", "lemmas")
 _UNIVERSAL_FEATURES = frozenset(
     "Abbr Animacy Aspect Case Definite Degree Evident Foreign Gender Mood NumType Number Person "  # noqa: SIM905
     "Polarity Polite Poss PronType Reflex Tense VerbForm Voice".split()
@@ -213,8 +214,8 @@ def _words(
             if column:
                 row = rows[at]
                 in_use = sentence.tags[at] if row[column] == "_" else row[column]
-                relation, rest = row[DEPREL].partition(":")[0], (row[XPOS], _universal(row[FEATS]))
-                tags = (in_use, row[UPOS] if has_upos else "_", *rest)
+                relation, upos = row[DEPREL].partition(":")[0], row[UPOS] if has_upos else "_"
+                tags = in_use, upos, row[XPOS], _universal(row[FEATS]), row[LEMMA]
             yield _Word(
                 number, before + head - 1 if head else _ROOT, is_skipped, is_void, relation, tags
             )
@@ -247,7 +248,8 @@ def _count(paired: _Paired) -> list[Counter[str]]:
         own["uas"] += is_right and not truth.is_skipped
         own["las"] += is_right and not truth.is_skipped and truth.relation == guess.relation
         for name, ours, theirs in zip(_TAG_METRICS, truth.tags, guess.tags, strict=False):
-            own[name] += ours == theirs
+            # As in the official scorer, any lemma is right where the gold file has none.
+            own[name] += ours == theirs or (name == "lemmas" and ours == "_")
     counts[0]["fallback"] = sum(each.is_fallback or each.failed for each in passage.predicted)
     counts[0].update(_boundaries(passage))
     return counts

@@ -88,7 +88,10 @@ _WHAT_EXPORTS = (
 
 def checked(parser: Chain, options: ParseOptions, path: Path | None = None) -> Chain:
     """The parser, if it can do what is asked."""
-    if options.retag and "tags" not in parser.provides:
+    if parser.tokenise is None and (options.offsets or options.stop_after or options.abbreviations):
+        remedy = "--offsets, --stop-after and --abbreviations are for a model from `regind train`."
+        raise RegindError("this model has no tokeniser", remedy, path)
+    if options.retag and parser.tokenise is None:
         raise RegindError("this model has no tagger", "Train one with `regind train`.", path)
     if options.phrases and "phrases" not in parser.provides:
         raise RegindError(

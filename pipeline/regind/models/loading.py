@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Literal
 from regind.models.model import Chain, Parser
 from regind.support.errors import RegindError
 from regind.support.stored import Json
+from regind.treebank.options import Layout
 from regind.treebank.sentence import Sentence
 
 if TYPE_CHECKING:
@@ -35,6 +36,11 @@ class ParseOptions:
     retag: bool = False
     phrases: bool = False  # Whether phrase-structure trees are wanted.
     function_tags: bool = False
+    # The rest are for a whole parser.
+    layout: Layout = "text"
+    offsets: bool = False
+    stop_after: Literal["words", "tags"] | None = None
+    abbreviations: Path | None = None
 
 
 def grammar_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
@@ -72,13 +78,17 @@ def whole_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
 
 def chain_of(parser: "WholeParser", options: ParseOptions) -> Chain:
     builder = parser.phrase_builder if options.phrases else None
+    tokeniser = replace(parser.tokeniser, layout=options.layout, offsets=options.offsets)
+    if options.abbreviations:
+        tokeniser = tokeniser.with_abbreviations(options.abbreviations)
     parser = replace(
         parser,
+        stop_after=options.stop_after,
         phrase_builder=builder and replace(builder, function_tags=options.function_tags),
         retag=options.retag,
         confidence=options.confidence,
     )
-    return replace(Chain.of(parser), tokenise=parser.tokeniser.sentences)
+    return replace(Chain.of(parser), tokenise=tokeniser.sentences)
 
 
 def induced_parser(path: Path, document: Json, options: ParseOptions) -> Chain:

@@ -89,6 +89,7 @@ def annotate_all(
         yield from batch
     if fallbacks and report_fallbacks:
         log.info("%s had no parse and took the fallback.", counted(fallbacks, "sentence"))
+    tags.pop("_", None)
     unknown = Counter({tag: count for tag, count in tags.items() if tag not in parser.known_tags})
     if 2 * unknown.total() > tags.total():
         log.warning(

@@ -21,6 +21,7 @@ MAX_LINE_LENGTH = 50_000_000
 _BLOCK_SIZE = 1 << 16
 _FIELD = re.compile(r"\S+", re.ASCII)
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r")
+_KEPT_LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff\ud800-\udfff]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _BYTE_ORDER_MARKS = (
@@ -57,14 +58,17 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def read_lines(path: Path, encoding: str | None = None) -> Generator[str]:
-    """Stream the lines of a file, or of standard input for `-`, without their ends."""
+def read_lines(path: Path, encoding: str | None = None, as_typed: bool = False) -> Generator[str]:
+    """Stream the lines of a file, or of standard input for `-`.
+
+    `as_typed` keeps their ends, and all else but a byte-order mark at the start of the file.
+    """
     try:
         with explaining_damage(path), ExitStack() as stack:
             stream = _open_bytes(path, stack)
             opening = stream.read(_BLOCK_SIZE)
             known = _marked_encoding(opening) or encoding or _unmarked_utf16(opening)
-            lines = _split_lines(_decode(opening, stream, known, path), path)
+            lines = _split_lines(_decode(opening, stream, known, path), path, as_typed)
             yield from lines if known else _mend_legacy_lines(lines, path)
     except FileNotFoundError as error:
         raise RegindError("there is no such file or folder", "Check the path.", path) from error
@@ -72,6 +76,11 @@ def read_lines(path: Path, encoding: str | None = None) -> Generator[str]:
         raise RegindError(
             f"it cannot be read ({error.strerror})", "Name a readable file.", path
         ) from error
+
+
+def bare_line(line: str) -> str:
+    """A line as `read_lines` usually gives it, from one `as_typed`."""
+    return line.lstrip("\ufeff").rstrip("\r\n")
 
 
 def read_text(path: Path) -> str:
@@ -133,21 +142,21 @@ def _decoder(encoding: str | None) -> codecs.IncrementalDecoder:
         ) from error
 
 
-def _split_lines(blocks: Iterator[str], path: Path) -> Iterator[str]:
+def _split_lines(blocks: Iterator[str], path: Path, as_typed: bool) -> Iterator[str]:
     unfinished: list[str] = []
-    returns = ""  # Carriage returns at the end of a block may belong to the next one's newline.
     finished = 0
-    for block in blocks:
-        text = returns + block
-        returns = text[max(len(text.rstrip("\r")), len(text) - 2) :]
-        text = text.removesuffix(returns)
-        *lines, rest = (_LINE_END.sub("\n", text) if "\r" in text else text).split("\n")
+    for text in _with_whole_line_ends(blocks):
+        if as_typed:
+            *pieces, rest = _KEPT_LINE_END.split(text)
+            lines = list(map(str.__add__, pieces[::2], pieces[1::2]))
+        else:
+            *lines, rest = (_LINE_END.sub("\n", text) if "\r" in text else text).split("\n")
         if lines:
             lines[0] = "".join(unfinished) + lines[0]
             unfinished.clear()
             finished += len(lines)
             # Files joined by `cat` keep their byte-order marks at the starts of lines.
-            yield from (line.lstrip("\ufeff") for line in lines)
+            yield from lines if as_typed else (line.lstrip("\ufeff") for line in lines)
         unfinished.append(rest)
         if sum(map(len, unfinished)) > MAX_LINE_LENGTH:
             raise RegindError(
@@ -156,8 +165,19 @@ def _split_lines(blocks: Iterator[str], path: Path) -> Iterator[str]:
                 path,
                 finished + 1,
             )
-    if last := "".join(unfinished).lstrip("\ufeff").removesuffix("\x1a"):  # DOS's end of file.
-        yield last
+    last = "".join(unfinished).removesuffix("\x1a")  # DOS's end of file.
+    if last.lstrip("\ufeff"):
+        yield last if as_typed else last.lstrip("\ufeff")
+
+
+def _with_whole_line_ends(blocks: Iterator[str]) -> Iterator[str]:
+    """The blocks without the opening byte-order mark, and with no CR LF cut in two."""
+    returns = ""  # Carriage returns at the end of a block may belong to the next one's newline.
+    for number, block in enumerate(blocks):
+        text = returns + block if number else block.removeprefix("\ufeff")
+        returns = text[max(len(text.rstrip("\r")), len(text) - 2) :]
+        yield text.removesuffix(returns)
+    yield returns
 
 
 def _mend_legacy_lines(lines: Iterator[str], path: Path) -> Iterator[str]:

@@ -16,10 +16,16 @@ Format = Literal[
     "pos",
     "plain",
     "text",
+    "lines",
+    "tokens",
     "pautomac",
     "abbadingo",
     "samples",
 ]
+# The formats that only a tokeniser can read: running text, a sentence on each line, and the same
+# with spaces between its tokens.
+Layout = Literal["text", "lines", "tokens"]
+LAYOUTS: tuple[Layout, ...] = ("text", "lines", "tokens")
 TagChoice = Literal["auto", "xpos", "upos"]
 
 # What the caller cannot do without. Only "strings" lets empty sentences through. "words" are

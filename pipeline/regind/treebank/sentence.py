@@ -17,6 +17,7 @@ ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 MAX_WORDS = 10_000
 FALLBACK_COMMENT = "# fallback = true"
 DERIVED_UPOS_COMMENT = "# upos = derived from xpos"
+NEW_DOCUMENT, NEW_PARAGRAPH = "# newdoc", "# newpar"
 TEXT_COMMENT = re.compile(r"#\s*text\s*=\s*(.*)")
 
 
@@ -94,6 +95,20 @@ class Sentence:
         """`root` and `dep` are what is written where there are no relations."""
         return not _UNLABELLED.issuperset(self.relations or ())
 
+    @property
+    def ends_in_space(self) -> bool:
+        last_word = self.rows[-1][MISC] if self.rows else ""
+        return self.tokens()[-1].space_after if self.other_lines else NO_SPACE not in last_word
+
+    def with_final_space(self) -> "Sentence":
+        """The same sentence, but for any `SpaceAfter=No` on its last token."""
+        last, rows, others = self.tokens()[-1], self.columns(), list(self.other_lines)
+        rows[-1][MISC] = _without(rows[-1][MISC], (NO_SPACE,))
+        if last.end - last.start > 1:
+            columns, _, misc = others[-1][1].rpartition("\t")
+            others[-1] = last.start, f"{columns}\t{_without(misc, (NO_SPACE,))}"
+        return replace(self, rows=rows, other_lines=others)
+
     def tokens(self) -> list[Token]:
         """The words as they are written: a multiword token stands for all of its words."""
         if self.rows is None:
@@ -129,7 +144,11 @@ class Sentence:
             raise self.error("the sentence has no offsets", "Give raw text.")
         return self.spans
 
-    def parsed(self, heads: list[int], fallback: bool = False) -> "Sentence":
+    def unparsed(self) -> "Sentence":
+        """The same sentence without heads, relations or phrases."""
+        return self.parsed(None)
+
+    def parsed(self, heads: list[int] | None, fallback: bool = False) -> "Sentence":
         """The same sentence with a parser's heads in place of any earlier analysis."""
         comments = [comment for comment in self.comments if comment != FALLBACK_COMMENT]
         if fallback:

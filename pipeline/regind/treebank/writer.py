@@ -2,14 +2,22 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from unicodedata import is_normalized
 
 from regind.support.files import replacing
 from regind.treebank.component import Layers
-from regind.treebank.sentence import DERIVED_UPOS_COMMENT, UPOS, XPOS, Sentence, spelt_out, text_of
+from regind.treebank.sentence import (
+    DERIVED_UPOS_COMMENT,
+    NEW_DOCUMENT,
+    UPOS,
+    XPOS,
+    Sentence,
+    spelt_out,
+    text_of,
+)
 from regind.treebank.universal_tags import derived_upos
 
 log = logging.getLogger(__name__)
@@ -47,7 +55,7 @@ class ConlluWriter:
         if sentence.rows is None and sentence.heads and not sentence.relations:
             return "\n".join([*comments, DERIVED_UPOS_COMMENT, *_bare_lines(sentence), "\n"])
         rows = sentence.columns()
-        if all(row[UPOS] == "_" for row in rows):
+        if all(row[UPOS] == "_" for row in rows) and (sentence.heads or sentence.is_tagged):
             comments.append(DERIVED_UPOS_COMMENT)
             for row, tag in zip(rows, derived_upos([row[XPOS] for row in rows]), strict=True):
                 row[UPOS] = tag
@@ -98,6 +106,22 @@ def renderer_for(provided: Layers) -> Callable[[Sentence], str]:
     if "phrases" in provided:
         return render_penn_tree if "heads" in provided else render_tree
     return ConlluWriter(keep_labelled="heads" not in provided)
+
+
+def kept_apart(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+    """The sentences of several texts in a row. Where one ends without a space, it is given one.
+
+    CoNLL-U does not let a new document follow `SpaceAfter=No`.
+    """
+    waiting = None
+    for sentence in sentences:
+        if waiting:
+            yield waiting.with_final_space() if NEW_DOCUMENT in sentence.comments else waiting
+        waiting = sentence if sentence.spans and not sentence.ends_in_space else None
+        if not waiting:
+            yield sentence
+    if waiting:
+        yield waiting
 
 
 def write_sentences(

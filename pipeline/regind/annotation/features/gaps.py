@@ -14,6 +14,7 @@ one change between letters, digits and marks to the next. Digits count as 0, and
     run_before                the run up to the character before
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,13 +74,14 @@ class Gaps:
         # There is nothing to decide after a space, or before a line end.
         self.is_open = ~is_blank[here] & (groups[after] != _LINE_END)
 
-    def attributes(self, gaps: Ints) -> Attributes:
-        """The attributes above, with a row for each of these gaps."""
+    def attributes(self, gaps: Ints, more: Mapping[str, Ints]) -> Attributes:
+        """The attributes above and the caller's own, with a row for each of these gaps."""
         behind, ahead, is_spaced = self._behind, self._ahead, self.is_spaced[gaps]
         here = gaps + len(MARGIN)
         following = here + 1 + is_spaced
         chunk_before = np.maximum(here - behind.sizes[here] - 1, 0)
         values: dict[str, NDArray[Any]] = {
+            **more,
             "space": is_spaced + 1,
             "chunk": behind.chunks[here],
             "chunk_kind": behind.shapes[here],

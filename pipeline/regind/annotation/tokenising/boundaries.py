@@ -1,6 +1,7 @@
 """Boundaries: for each character of a clean text, what ends with it.
 
 A clean text has single spaces between words, and line ends only where a sentence must end.
+An end that falls on a space or a line end counts for nothing.
 """
 
 from typing import Protocol
@@ -16,5 +17,18 @@ MARGIN = "\n" * 5
 class Boundaries(Protocol):
     """A way of finding them: by a classifier, or by rules."""
 
-    def ends(self, text: str) -> Ints:
-        """[character] NO_END, WORD_END or SENTENCE_END."""
+    def ends(self, text: str, by_line: bool) -> Ints:
+        """[character] NO_END, WORD_END or SENTENCE_END. With `by_line`, a line is one sentence."""
+
+
+def make_one_word(ends: Ints, start: int, end: int) -> None:
+    """Change the ends so that this stretch of the text is one word."""
+    ends[start : end - 1] = NO_END
+    ends[end - 1] = max(ends[end - 1], WORD_END)
+    if start:
+        ends[start - 1] = max(ends[start - 1], WORD_END)
+
+
+def go_on(ends: Ints, start: int, end: int) -> None:
+    """Change the ends so that no sentence ends in this stretch. Its words stay as they are."""
+    ends[start:end] = ends[start:end].clip(max=WORD_END)

@@ -1,19 +1,25 @@
 """Learned boundaries: a classifier says of each gap between characters what ends there."""
 
+import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from regind.annotation.features.gaps import Gaps
+from regind.annotation.features.known_words import KnownWords, matches_by_folds
 from regind.annotation.features.templates import templates
-from regind.annotation.tokenising.boundaries import NO_END, SENTENCE_END, WORD_END
+from regind.annotation.tokenising.boundaries import NO_END, SENTENCE_END, WORD_END, make_one_word
+from regind.annotation.tokenising.typography import CLOSING, UNSPACED, is_mark, standardised
 from regind.numeric.arrays import Ints
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_classes
 from regind.numeric.log_linear import Descent, plain_classes
 from regind.treebank.sentence import Token, spelt_out
 
-# `features/gaps.py` explains the names.
+# `features/gaps.py` and `features/known_words.py` explain the names.
 TEMPLATES = templates("""
     space, space c0, space c0 cnext, space k0 knext
     space k-1 k0 knext, space k-2 k-1 k0 knext, space k-1 k0 knext knext2
@@ -28,58 +34,106 @@ TEMPLATES = templates("""
     space size k0 knext knext2 knext3, space size chunk_kind k0 knext
     space chunk_kind knext knext2, space next_size k0 knext
     space chunk_before chunk_kind k0 knext, space kind_before chunk_kind k0 knext
+    space crossing, space ending starting crossing, space crossing c0, space crossing cnext
+    space ending c0, space starting cnext, space ending starting k0 knext
+    space next_casing k0 knext, space next_casing chunk_kind knext
 """)
 DESCENT = Descent(epochs=10, rate=0.07, dropout=0.3, least_count=1, least_slope=1e-3)
 GAP_CLASSES = plain_classes(3)
 
-_RARE_CUTS = 0.01  # Of the gaps between letters. With more cuts, the script has no spaces.
+_RARE_CUTS = 0.01  # Of the gaps between letters. With more cuts, any such gap may be one.
+_FEW_SPACES = 0.2  # Of the words. If fewer are followed by a space, the script has none.
+_FEWEST_MARKS = 5  # A mark that training saw less often is cut off by rule.
+_STOPS = ".!?\u061f\u0964\u3002"
+_AFTER_STOP = re.compile(rf"[{CLOSING})']*(?= \W*(\w)|([{UNSPACED}]))")
+_INSIDE_WORD = re.compile(rf"[^\W{UNSPACED}][-'./:,&][^\W{UNSPACED}]")
 
 
 @dataclass(frozen=True, eq=False)
 class LearnedBoundaries:
-    """The boundaries of a treebank that keeps its raw text."""
+    """The boundaries of a treebank's own text. Version 1 of the file has the first three fields."""
 
     model: HashedModel
     spaces_in_words: bool
     # The hashes of what follows a cut between letters, as n't does. None if anything may.
     endings: Keys | None
+    known_words: KnownWords | None = None
+    known_marks: str | None = None
+    is_unspaced: bool = False
 
-    def ends(self, text: str) -> Ints:
+    def ends(self, text: str, by_line: bool) -> Ints:
         """[character] what ends with it."""
         gaps = Gaps(text)
         doubtful = _doubtful(gaps, self.endings)
+        matches = self.known_words.matches(text, doubtful) if self.known_words else {}
+        features = self.model.features(gaps.attributes(doubtful, matches))
         # [(with no space after it, with one), class]
         masks = np.array([[True, True, True], [self.spaces_in_words, True, True]])
         allowed = masks, gaps.is_spaced[doubtful].astype(np.int64)
-        features = self.model.features(gaps.attributes(doubtful))
         ends = np.where(gaps.is_spaced, WORD_END, NO_END)
         ends[doubtful] = self.model.classify(features, GAP_CLASSES, 1, allowed).classes[:, 0]
-        return ends
+        if self.known_marks is not None:
+            self._cut_off_rare_marks(text, ends)
+        return ends.clip(max=WORD_END) if by_line else ends
+
+    def _cut_off_rare_marks(self, text: str, ends: Ints) -> None:
+        """A mark that the classifier could not learn is a word, and such a stop ends a sentence."""
+        for match in self._other_characters.finditer(text):
+            start, end = match.span()
+            if _is_cut_off(match[1]) and not _INSIDE_WORD.match(text, max(start - 1, 0)):
+                make_one_word(ends, start, end)
+                after = _AFTER_STOP.match(text, end) if match[1] in _STOPS else None
+                if after and not (after[1] or after[2]).islower():
+                    ends[end - 1], ends[after.end() - 1] = WORD_END, SENTENCE_END
+
+    @cached_property
+    def _other_characters(self) -> re.Pattern[str]:
+        return re.compile(rf"([^\w\s{re.escape(self.known_marks or '')}])\1*")
 
 
 def train_boundaries(sentences: Sequence[Sequence[Token]], seed: int) -> LearnedBoundaries:
     """Boundaries learned from the sentences, written out as one running text."""
     tokens = [token for sentence in sentences for token in sentence]
-    gaps, truth = Gaps(spelt_out(tokens)), _true_ends(sentences)
+    text, truth = _standard_text(sentences)
+    gaps = Gaps(text)
     inner_cuts = np.flatnonzero(gaps.is_inner & (truth != NO_END))
-    has_spaces = len(inner_cuts) < _RARE_CUTS * gaps.is_inner.sum()
-    endings = np.unique(gaps.next_chunks[inner_cuts]) if has_spaces else None
+    cuts_are_rare = len(inner_cuts) < _RARE_CUTS * gaps.is_inner.sum()
+    endings = np.unique(gaps.next_chunks[inner_cuts]) if cuts_are_rare else None
     doubtful = _doubtful(gaps, endings)
-    features = feature_keys(TEMPLATES, gaps.attributes(doubtful))
-    model = train_classes(TEMPLATES, features, truth[doubtful], GAP_CLASSES, DESCENT, seed)
-    return LearnedBoundaries(model, any(" " in token.form for token in tokens), endings)
+    matches = matches_by_folds(text, truth, doubtful)
+    features = feature_keys(TEMPLATES, gaps.attributes(doubtful, matches))
+    marks = (mark for mark, uses in Counter(text).items() if uses >= _FEWEST_MARKS)
+    return LearnedBoundaries(
+        train_classes(TEMPLATES, features, truth[doubtful], GAP_CLASSES, DESCENT, seed),
+        spaces_in_words=any(" " in token.form for token in tokens),
+        endings=endings,
+        known_words=KnownWords.of(text, truth),
+        known_marks="".join(sorted(filter(is_mark, marks))).strip(),
+        is_unspaced=sum(token.space_after for token in tokens) < _FEW_SPACES * len(tokens),
+    )
 
 
-def _true_ends(sentences: Sequence[Sequence[Token]]) -> Ints:
-    """[character] of the running text."""
+def _standard_text(sentences: Sequence[Sequence[Token]]) -> tuple[str, Ints]:
+    """The running text in the standard spelling, and [character] its true ends."""
     tokens = [token for sentence in sentences for token in sentence]
     spaces = np.array([token.space_after for token in tokens])
     last_characters = np.cumsum([len(token.form) for token in tokens] + spaces) - spaces - 1
     last_tokens = np.cumsum(list(map(len, sentences))) - 1
-    ends = np.full(last_characters[-1] + 1, NO_END)
-    ends[last_characters] = WORD_END
-    ends[last_characters[last_tokens]] = SENTENCE_END
-    return ends
+    written_ends = np.full(last_characters[-1] + 1, NO_END)
+    written_ends[last_characters] = WORD_END
+    written_ends[last_characters[last_tokens]] = SENTENCE_END
+    standard = standardised(spelt_out(tokens)).text
+    if not standard.text:  # Every word was invisible.
+        return "_", np.array([SENTENCE_END])
+    # Each character answers for the written ones from its own source up to the next one's.
+    ends = np.maximum.reduceat(written_ends, standard.starts)
+    ends[:-1][standard.starts[:-1] == standard.starts[1:]] = NO_END
+    return standard.text, ends
+
+
+def _is_cut_off(character: str) -> bool:
+    """Vowel signs and joiners are no letters to a regular expression, but are parts of words."""
+    return unicodedata.category(character)[0] in "PS"
 
 
 def _doubtful(gaps: Gaps, endings: Keys | None) -> Ints:

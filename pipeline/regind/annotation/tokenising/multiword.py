@@ -8,11 +8,13 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from regind.annotation.features.templates import templates
+from regind.annotation.tokenising.typography import standard_form
 from regind.numeric.arrays import Ints, offsets_of
 from regind.numeric.hashed import Attributes, HashedModel, feature_keys, text_keys, train_ranking
 from regind.numeric.log_linear import Descent
@@ -126,14 +128,24 @@ class Expander:
         return _RuleTable(self.rules)
 
 
+def as_typed(words: list[str], token: str) -> list[str]:
+    """A token's words in its own spelling, if they are just its parts. Else they stay standard."""
+    if "".join(words) != standard_form(token) or sum(map(len, words)) != len(token):
+        return words
+    return [token[start:end] for start, end in pairwise(offsets_of(map(len, words)).tolist())]
+
+
 def train_expander(sentences: Sequence[Sentence], seed: int) -> Expander | None:
     """An expander learned from a treebank's multiword tokens, or None if it has none."""
     if not (right := _right_rules(sentences)):
         return None
     tokens = [sentence.tokens() for sentence in sentences]
-    forms = [[token.form for token in each] for each in tokens]
+    forms = [[standard_form(token.form) for token in each] for each in tokens]
     uses = Counter(
-        token.form.lower() for each in tokens for token in each if token.end - token.start == 1
+        standard_form(token.form).lower()
+        for each in tokens
+        for token in each
+        if token.end - token.start == 1
     )
     rules = sorted(set(right.values()))
     choices = _RuleTable(rules).choices(forms)
@@ -153,8 +165,9 @@ def _right_rules(sentences: Sequence[Sentence]) -> dict[tuple[int, int], Expansi
     for number, sentence in enumerate(sentences):
         for index, token in enumerate(sentence.tokens() if sentence.other_lines else ()):
             if token.end - token.start > 1 and "*" not in token.form:
-                words = " ".join(sentence.forms[token.start : token.end])
-                right[number, index] = Expansion.between(token.form.lower(), words.lower())
+                words = " ".join(map(standard_form, sentence.forms[token.start : token.end]))
+                form = standard_form(token.form)
+                right[number, index] = Expansion.between(form.lower(), words.lower())
     return right
 
 

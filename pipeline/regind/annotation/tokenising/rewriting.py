@@ -1,7 +1,7 @@
 """Rewriting a text, while keeping track of where each character came from."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +30,9 @@ class Rewritten(NamedTuple):
         places = np.arange(len(typed) + 1)
         return cls(typed, places[:-1], places[1:])
 
-    def replaced(self, pattern: re.Pattern[str], new: Callable[[str], str]) -> "Rewritten":
-        """The text with `new` of each match in its place. No match may be empty."""
-        matches = pattern.finditer(self.text)
-        return self.edited(Edit(*match.span(), new(match[0])) for match in matches)
+    def replaced(self, pattern: re.Pattern[str], new: str) -> "Rewritten":
+        """The text with `new` in place of each match. No match may be empty."""
+        return self.edited(Edit(*match.span(), new) for match in pattern.finditer(self.text))
 
     def edited(self, edits: Iterable[Edit]) -> "Rewritten":
         """The text after some edits, which are in order and do not overlap."""

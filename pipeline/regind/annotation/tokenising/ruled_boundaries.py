@@ -13,6 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from regind.annotation.features.spelling import DIGIT, LOWER, UPPER, character_kinds, code_points
+from regind.annotation.tokenising.abbreviations import starters_of
 from regind.annotation.tokenising.boundaries import NO_END, SENTENCE_END, WORD_END
 from regind.numeric.arrays import Ints
 from regind.treebank.sentence import Span
@@ -33,7 +34,6 @@ _INITIALS = re.compile(r"(?:[A-Za-z]{1,2}\.){2,}|[A-HJ-Z]\.")
 _TITLES = frozenset(("Mr.", "Mrs.", "Ms.", "Dr.", "Prof.", "St.", "vs."))
 _STOP = re.compile(r"[.\u3002\u0964]|[!?\u061f\uff01\uff1f]+")
 _CLOSERS = frozenset((*"\"')]}\u201d\u00bb", "''", "-RRB-", "-RSB-", "-RCB-"))
-_FEWEST_STARTS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +48,17 @@ class RuledBoundaries:
     def of(cls, sentences: Sequence[Sequence[str]]) -> "RuledBoundaries":
         """The rules for a treebank with these sentences of words."""
         uses = Counter(form for forms in sentences for form in forms)
-        return cls(_abbreviations(sentences, uses), _starters(sentences, uses), _separators(uses))
+        return cls(_abbreviations(sentences, uses), starters_of(sentences), _separators(uses))
 
-    def ends(self, text: str) -> Ints:
+    def ends(self, text: str, by_line: bool) -> Ints:
         """[character] what ends with it."""
         matches = _TOKEN.finditer(_with_plain_letters(text))
         words = [span for match in matches for span in self._words(text, match)]
         ends = np.full(len(text), NO_END)
         ends[[end - 1 for _, end in words]] = WORD_END
         for index, (start, end) in enumerate(words):
-            if text[end - 1] == "." or (
-                text[start] not in ",'" and _STOP.fullmatch(text, start, end)
-            ):
-                self._end_sentence(text, words, index, ends)
+            if text[end - 1] == "." or _STOP.fullmatch(text, start, end):
+                self._end_sentence(text, words, index, by_line, ends)
         return ends
 
     def _words(self, text: str, token: re.Match[str]) -> Iterator[Span]:
@@ -81,11 +79,15 @@ class RuledBoundaries:
     def _is_abbreviation(self, form: str) -> bool:
         return form in self.abbreviations or form in _TITLES or bool(_INITIALS.fullmatch(form))
 
-    def _end_sentence(self, text: str, words: list[Span], index: int, ends: Ints) -> None:
+    def _end_sentence(
+        self, text: str, words: list[Span], index: int, by_line: bool, ends: Ints
+    ) -> None:
         """End a sentence at a stop or an abbreviation and its closing marks, if one ends there."""
         form, last = text[slice(*words[index])], _last_closer(text, words, index)
         end = words[last][1]
         ends_paragraph = text[end : end + 1] in ("", "\n")
+        if by_line and not ends_paragraph:
+            return
         following = (
             "" if ends_paragraph or last + 1 == len(words) else text[slice(*words[last + 1])]
         )
@@ -118,13 +120,6 @@ def _abbreviations(sentences: Sequence[Sequence[str]], uses: Counter[str]) -> fr
     cut = Counter(f"{a}." for forms in sentences for a, b in pairwise(forms) if b == ".")
     stopped = (form for form in uses if form.endswith(".") and form[0].isalpha())
     return frozenset(form for form in stopped if uses[form] >= cut[form])
-
-
-def _starters(sentences: Sequence[Sequence[str]], uses: Counter[str]) -> frozenset[str]:
-    starts = Counter(forms[0] for forms in sentences if forms[0][0].isupper())
-    return frozenset(
-        form for form, count in starts.items() if count >= _FEWEST_STARTS and 2 * count > uses[form]
-    )
 
 
 def _separators(uses: Counter[str]) -> str:

@@ -1,41 +1,37 @@
 """The tokeniser: a stream of raw text to sentences of words."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain, groupby, pairwise
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from itertools import chain, groupby
+from pathlib import Path
 
 import numpy as np
 
-from regind.annotation.long_sentences import piece_ranges, warn_of_length
-from regind.annotation.tokenising.boundaries import MARGIN, NO_END, SENTENCE_END
-from regind.annotation.tokenising.cleaning import cleaned
+from regind.annotation.features.spelling import code_points
+from regind.annotation.tokenising.abbreviations import Abbreviations, read_abbreviations
+from regind.annotation.tokenising.boundaries import MARGIN, NO_END, SENTENCE_END, WORD_END
+from regind.annotation.tokenising.cleaning import Cleaning, cleaned
 from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
-from regind.annotation.tokenising.multiword import Expander
+from regind.annotation.tokenising.list_items import keep_numbers_with_items
+from regind.annotation.tokenising.multiword import Expander, as_typed
 from regind.annotation.tokenising.passages import Passage
-from regind.annotation.tokenising.rewriting import Rewritten
+from regind.annotation.tokenising.quotations import keep_quotations_going
 from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
 from regind.annotation.tokenising.token_rows import sentence_of
-from regind.annotation.tokenising.unbreakable import keep_addresses_whole, keep_marks_attached
+from regind.annotation.tokenising.tokens import Tokens, tokens_of
+from regind.annotation.tokenising.typography import standard_form, standardised
+from regind.annotation.tokenising.unbreakable import (
+    keep_addresses_whole,
+    keep_marks_attached,
+    keep_web_words_whole,
+)
 from regind.numeric.arrays import Ints, offsets_of
-from regind.treebank.sentence import NO_SPACE, Sentence, Span
+from regind.treebank.options import Layout
+from regind.treebank.sentence import Sentence
 
 CHARACTERS_AT_ONCE = 50_000
 
-_HELD_BACK = 200  # Boundaries so near the end of what has been read may yet change.
-_LAST_OF_LINE = re.compile(r"\S(?=\n)")
-
-
-class _Tokens(NamedTuple):
-    """A sentence whose multiword tokens are not yet expanded."""
-
-    forms: list[str]
-    miscs: list[str]
-    spans: list[Span]  # In its document.
-    text: str
-    path: str
-    line: int
+_SPACE, _LINE_END = ord(" "), ord("\n")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +40,31 @@ class Tokeniser:
 
     boundaries: LearnedBoundaries | RuledBoundaries
     expander: Expander | None  # None if the treebank has no multiword tokens.
+    abbreviations: Abbreviations = field(default_factory=Abbreviations)
+    # Version 1 of the file has no standard spelling, and none of the rules that rest on it.
+    standardises: bool = True
+
+    # These two are set for one use, and are not stored.
+    layout: Layout = "text"
+    offsets: bool = False  # Whether MISC gets each token's place in its document.
+
+    def with_abbreviations(self, path: Path) -> "Tokeniser":
+        """The tokeniser with a user's own list of abbreviations too."""
+        return replace(self, abbreviations=self.abbreviations.with_list(read_abbreviations(path)))
 
     def sentences(self, stream: Iterable[Sentence]) -> Iterator[Sentence]:
         """Pieces of raw text become sentences. Any that have their words already pass through."""
         for is_raw, some in groupby(stream, lambda each: each.is_raw):
-            yield from self._from_pieces(some) if is_raw else some  # noqa: B031
+            if is_raw:
+                yield from self._from_pieces(some)
+            else:
+                yield from map(self._checked, some)
+
+    def _checked(self, given: Sentence) -> Sentence:
+        if self.offsets:
+            remedy = "Leave out --offsets, or give --format text, lines or tokens."
+            raise given.error("only raw text has offsets, and this has its words already", remedy)
+        return given
 
     def _from_pieces(self, pieces: Iterable[Sentence]) -> Iterator[Sentence]:
         """Cut short documents many at a time, and a long one a part at a time."""
@@ -73,32 +89,70 @@ class Tokeniser:
 
     def _cut(self, passages: Sequence[Passage]) -> list[Sentence]:
         """The sentences of several passages, whose boundaries are found in one pass."""
-        texts = [cleaned(passage.text) for passage in passages]
+        boundaries = self.boundaries
+        is_unspaced = isinstance(boundaries, LearnedBoundaries) and boundaries.is_unspaced
+        cleaning = Cleaning(self.layout, self.standardises, is_unspaced)
+        texts = [cleaned(passage.text, cleaning) for passage in passages]
         if not any(each.text for each in texts):
             return []
         ends = self._ends("".join(each.text + MARGIN for each in texts))
         starts = offsets_of(len(each.text) + len(MARGIN) for each in texts).tolist()
-        found: list[_Tokens] = []
+        found: list[Tokens] = []
         for passage, text, start in zip(passages, texts, starts, strict=False):
-            found += _tokens_of(passage, text, ends[start : start + len(text.text)])
+            own_ends = ends[start : start + len(text.text)]
+            found += tokens_of(passage, text, own_ends, cleaning, self.offsets)
         return self._expanded(found)
 
-    def _ends(self, text: str) -> Ints:
-        ends = self.boundaries.ends(text)
-        keep_addresses_whole(text, ends)
-        keep_marks_attached(text, ends)
-        ends[[match.start() for match in _LAST_OF_LINE.finditer(text)]] = SENTENCE_END
+    def _ends(self, clean: str) -> Ints:
+        """[character] of a clean text that ends in a line end."""
+        codes = code_points(clean)
+        if self.layout == "tokens":
+            ends = np.where(np.roll(codes, -1) == _SPACE, WORD_END, NO_END)
+        else:
+            ends = self._standard_ends(clean) if self.standardises else self._found_ends(clean)
+            keep_marks_attached(clean, ends)
+        ends[np.roll(codes, -1) == _LINE_END] = SENTENCE_END
+        ends[(codes == _SPACE) | (codes == _LINE_END)] = NO_END
         return ends
 
-    def _expanded(self, found: Sequence[_Tokens]) -> list[Sentence]:
-        forms = [tokens.forms for tokens in found]
-        expansions = self.expander.expand(forms) if self.expander else [{}] * len(found)
-        sentences = []
-        for tokens, expanded in zip(found, expansions, strict=True):
-            sentence = sentence_of(tokens.forms, tokens.miscs, tokens.spans, expanded)
-            sentence.text, sentence.path, sentence.line = tokens.text, tokens.path, tokens.line
-            sentences.append(sentence)
-        return sentences
+    def _standard_ends(self, clean: str) -> Ints:
+        """The ends that are found in the standard spelling, carried back to the clean text."""
+        standard, cuts = standardised(clean)
+        found = self._found_ends(standard.text)
+        is_blank = np.isin(code_points(standard.text), (_SPACE, _LINE_END))
+        places = np.flatnonzero((found != NO_END) & ~is_blank)
+        # An end moves on past the invisible characters that follow it, but not past a space.
+        last = np.append(standard.starts, len(clean))[places + 1] - 1
+        last = np.maximum(last - (code_points(clean)[last] == _SPACE), standard.ends[places] - 1)
+        ends = np.full(len(clean), NO_END)
+        ends[cuts] = WORD_END
+        keep_addresses_whole(clean, ends)  # A dash in an address is no cut.
+        np.maximum.at(ends, last, found[places])
+        return ends
+
+    def _found_ends(self, text: str) -> Ints:
+        """What the boundaries find, corrected by the rules for what a treebank seldom has."""
+        by_line = self.layout == "lines"
+        ends = self.boundaries.ends(text, by_line)
+        self.abbreviations.mend(text, ends, by_line)
+        if self.standardises:
+            keep_numbers_with_items(text, ends)
+            keep_quotations_going(text, ends, self.abbreviations.starters)
+            keep_web_words_whole(text, ends)
+        keep_addresses_whole(text, ends)
+        return ends
+
+    def _expanded(self, found: Sequence[Tokens]) -> list[Sentence]:
+        if not self.expander:
+            return [sentence_of(tokens, {}) for tokens in found]
+        spell = standard_form if self.standardises else str
+        expansions = self.expander.expand([list(map(spell, each.forms)) for each in found])
+        return [
+            sentence_of(
+                tokens, {at: as_typed(words, tokens.forms[at]) for at, words in own.items()}
+            )
+            for tokens, own in zip(found, expansions, strict=True)
+        ]
 
 
 def _documents(pieces: Iterable[Sentence]) -> Iterator[tuple[str, Iterator[str]]]:
@@ -122,35 +176,3 @@ def _even_parts(pieces: Iterator[str]) -> Iterator[str]:
             yield from (text[start : start + CHARACTERS_AT_ONCE] for start in starts)
             waiting, size = [text[last:]], size - last
     yield "".join(waiting)
-
-
-def _tokens_of(passage: Passage, clean: Rewritten, ends: Ints) -> Iterator[_Tokens]:
-    """A passage's sentences, but for any that the text after it may change."""
-    text = clean.text
-    _keep_edits_whole(clean, ends)
-    stops = np.flatnonzero(ends) + 1  # [token] where it ends in the clean text.
-    edges = [0, *stops.tolist()]
-    forms = [text[start:stop].lstrip() for start, stop in pairwise(edges)]
-    starts = stops - np.fromiter(map(len, forms), np.int64, len(forms))
-    typed_starts, typed_ends = clean.starts[starts], clean.ends[stops - 1]
-    offset = passage.offset
-    spans = list(zip((typed_starts + offset).tolist(), (typed_ends + offset).tolist(), strict=True))
-    miscs = ["_" if text[stop : stop + 1] in " \n" else NO_SPACE for stop in edges[1:]]
-    settled = len(text) if passage.is_last else len(text) - _HELD_BACK
-    sentence_ends = np.flatnonzero(ends[stops - 1] == SENTENCE_END) + 1
-    for first, last in pairwise([0, *sentence_ends.tolist()]):
-        for start, end in piece_ranges(forms[first:last]):
-            own = slice(first + start, first + end)
-            if edges[own.stop] > settled:
-                return
-            line = passage.line_at(typed_starts[own.start])
-            if start == 0 and own.stop < last:
-                warn_of_length(passage.path, line, "split")
-            written = text[edges[own.start] : edges[own.stop]].lstrip()
-            yield _Tokens(forms[own], miscs[own], spans[own], written, passage.path, line)
-
-
-def _keep_edits_whole(clean: Rewritten, ends: Ints) -> None:
-    """Move an end on to the last of the characters that stand for the same typed ones."""
-    for inner in np.flatnonzero(clean.starts[1:] == clean.starts[:-1]).tolist():
-        ends[inner], ends[inner + 1] = NO_END, max(ends[inner], ends[inner + 1])

@@ -1,42 +1,59 @@
-"""Training a tokeniser: learned boundaries if the treebank has its raw text, and else rules."""
+"""Training a tokeniser: learned boundaries, or the Penn Treebank's rules for English trees."""
 
+import logging
 from collections.abc import Sequence
 
+from regind.annotation.tokenising.abbreviations import Abbreviations
+from regind.annotation.tokenising.imitation import (
+    has_text,
+    imitated_tokens,
+    records_joins,
+    written_tokens,
+)
 from regind.annotation.tokenising.learned_boundaries import train_boundaries
 from regind.annotation.tokenising.multiword import train_expander
 from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
 from regind.annotation.tokenising.tokeniser import Tokeniser
+from regind.annotation.tokenising.typography import standard_form
 from regind.treebank.sentence import Sentence, Token
+from regind.treebank.universal_tags import UNIVERSAL_TAGS, is_standard_tag
 
-_FEWEST_JOINED = 0.02  # The share of sentences with words that touch, in real raw text.
+log = logging.getLogger(__name__)
+
+_SHARE_OF_THE = 0.01  # Of the words. In English text "the" makes up about five times that.
+_FEW_WORDS = 1_000  # Too few to tell the language by.
 
 
 def train_tokeniser(sentences: Sequence[Sentence], seed: int) -> Tokeniser:
-    """A tokeniser that follows the treebank's conventions."""
+    """A tokeniser that follows the treebank's conventions. It says which kind it chose."""
+    forms = [[standard_form(token.form) for token in each.tokens()] for each in sentences]
+    expander, is_text = train_expander(sentences, seed), has_text(sentences)
+    if not is_text and _is_english(sentences):
+        log.info("The tokeniser is the Penn Treebank's rules, for English without `# text`.")
+        return Tokeniser(RuledBoundaries.of(forms), expander, Abbreviations.of(forms, True))
+    if is_text:
+        log.info("The tokeniser is learned from the treebank's text.")
+    else:
+        log.info("The tokeniser is learned from the treebank's words, since it has no `# text`.")
+    boundaries = train_boundaries(_examples(sentences, is_text), seed)
+    return Tokeniser(boundaries, expander, Abbreviations.of(forms, False))
+
+
+def _examples(sentences: Sequence[Sentence], is_text: bool) -> list[list[Token]]:
+    """Where a treebank puts a space round every mark, it is also shown as people would type it."""
     written = list(map(written_tokens, sentences))
-    expander = train_expander(sentences, seed)
-    if records_text(sentences):
-        return Tokeniser(train_boundaries(written, seed), expander)
-    forms = [[token.form for token in tokens] for tokens in written]
-    return Tokeniser(RuledBoundaries.of(forms), expander)
+    if records_joins(sentences):
+        return written
+    imitated = list(map(imitated_tokens, sentences))
+    if not is_text:
+        return imitated
+    # Each imitation follows its sentence, so that jackknifing holds both out together.
+    return [tokens for pair in zip(written, imitated, strict=True) for tokens in pair]
 
 
-def records_text(sentences: Sequence[Sentence]) -> bool:
-    """Whether a treebank says how its words were spaced, as most of UD's do."""
-    joined = sum(
-        not all(token.space_after for token in written_tokens(sentence)) for sentence in sentences
-    )
-    return joined > _FEWEST_JOINED * len(sentences)
-
-
-def written_tokens(sentence: Sentence) -> list[Token]:
-    """The tokens, spaced as `# text` has them if it fits, and else as MISC says."""
-    tokens, rest = sentence.tokens(), sentence.text or ""
-    spaced = []
-    for token in tokens[:-1]:
-        if not rest.startswith(token.form):
-            return tokens
-        rest = rest[len(token.form) :]
-        spaced.append(token._replace(space_after=rest[:1].isspace()))
-        rest = rest.lstrip()
-    return [*spaced, tokens[-1]]
+def _is_english(sentences: Sequence[Sentence]) -> bool:
+    forms = [form.lower() for sentence in sentences for form in sentence.forms]
+    tags = {tag for sentence in sentences for tag in sentence.tags}
+    has_penn_tags = all(map(is_standard_tag, tags)) and not tags <= UNIVERSAL_TAGS
+    is_common = forms.count("the") > _SHARE_OF_THE * len(forms)
+    return is_common or (len(forms) < _FEW_WORDS and has_penn_tags)

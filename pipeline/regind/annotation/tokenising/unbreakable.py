@@ -1,15 +1,36 @@
-"""What stays in one piece, whatever the boundaries say: addresses, and characters with marks."""
+"""What stays in one piece, whatever the boundaries say: addresses, emoticons, marked letters."""
 
 import re
 
-from regind.annotation.tokenising.boundaries import NO_END, WORD_END
+from regind.annotation.tokenising.boundaries import NO_END, make_one_word
+from regind.annotation.tokenising.typography import UNSPACED
 from regind.numeric.arrays import Ints
 
+# In Chinese an address touches the words around it, so their characters cannot be part of it.
+_LETTER = rf"[^\W{UNSPACED}]"
 _ADDRESS = re.compile(
-    r"""(?: \b(?:https?|ftp):// | \bwww\. | (?<![\w.+-]) [\w.+-]{1,64} @ (?=\w+\.\w) )
-    [^\s<>"]* (?: [\w/=\#] | \(\w*\) )""",
+    rf"""(?<!{_LETTER})
+    (?: (?: (?:https?|ftp):// | www\. )
+        [^\s<>"\u201c\u201d{UNSPACED}]* (?: {_LETTER} | [/=\#] | \({_LETTER}*\) )
+      | (?<![.+-]) (?:{_LETTER}|[.+-]){{1,64}} @ {_LETTER}+ (?:[.-]{_LETTER}+)* \.{_LETTER}+ )""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_SIGN_OF_ADDRESS = re.compile(r"@|//|[wW]{3}\.")
+_SITE_ENDING = re.compile(
+    r"\.(?:com|org|net|edu|gov|io)(?![A-Za-z0-9])(?:/[\w/.-]*[\w/])?", re.ASCII
+)
+_SITE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9.-]*$")
+_LONGEST_SITE_NAME = 64
+_HANDLE = re.compile(rf"[@#](?<!(?:{_LETTER}|[@#&]).)(?=\d*[^\W\d]){_LETTER}+")
+EMOTICON = re.compile(
+    r"""(?=[:;=<^>-])
+    (?: (?<!\S) (?: [:;=]['o^-]?(?:[()]+|[DPpO/|*]) | </?3 | \^_*\^ | -_+- | >_< )
+      | (?<=[^\W\d]|[.!?]) [:;]-?[)D] )
+    (?![^\s.,!?])""",
     re.VERBOSE,
 )
+_EMOJI = "[\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]"
+_PICTURE = re.compile(f"{_EMOJI}|[\u2022\u2023\u25a0-\u25ff]")  # An emoji or a bullet.
 _FLAG_HALF = "[\U0001f1e6-\U0001f1ff]"
 _ATTACHED = re.compile(
     "[\u0300-\u036f\u20e3\ufe00-\ufe0f\U0001f3fb-\U0001f3ff]"  # Accents, variants and skin tones.
@@ -20,11 +41,19 @@ _ATTACHED = re.compile(
 
 def keep_addresses_whole(text: str, ends: Ints) -> None:
     """Make one word of each web or e-mail address."""
-    if "@" in text or "//" in text or "www." in text:
-        for match in _ADDRESS.finditer(text):
-            last = match.end() - 1
-            ends[match.start() : last] = NO_END
-            ends[last] = max(ends[last], WORD_END)
+    for match in _ADDRESS.finditer(text) if _SIGN_OF_ADDRESS.search(text) else ():
+        make_one_word(ends, *match.span())
+
+
+def keep_web_words_whole(text: str, ends: Ints) -> None:
+    """Make one word of each emoji, emoticon, handle, hashtag and name of a site."""
+    for pattern in (_PICTURE, EMOTICON, _HANDLE):
+        for match in pattern.finditer(text):
+            make_one_word(ends, *match.span())
+    for ending in _SITE_ENDING.finditer(text):
+        earliest = max(ending.start() - _LONGEST_SITE_NAME, 0)
+        if name := _SITE_NAME.search(text, earliest, ending.start()):
+            make_one_word(ends, name.start(), ending.end())
 
 
 def keep_marks_attached(text: str, ends: Ints) -> None:

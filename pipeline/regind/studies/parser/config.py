@@ -2,10 +2,12 @@
 
 import logging
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
 
+from regind.annotation.tokenising.abbreviations import read_abbreviations
 from regind.annotation.training import ParserOptions
 from regind.experiment.layers import Layer
 from regind.experiment.settings import Config, Count, Section
@@ -23,6 +25,7 @@ class TrainSettings(Section):
     members: Annotated[int, Field(ge=0, le=256)] | None
     iterations: Count | None
     pruning: Annotated[float, Field(ge=0, le=1)] | None
+    abbreviations: str | None
 
 
 class ParserConfig(Config):
@@ -33,7 +36,9 @@ class ParserConfig(Config):
     def options(self) -> ParserOptions:
         """The settings in the form that training takes."""
         train = self.train
-        return ParserOptions(train.fast, self.seed, train.members, train.iterations, train.pruning)
+        listed = read_abbreviations(Path(train.abbreviations)) if train.abbreviations else {}
+        grammar = train.members, train.iterations, train.pruning
+        return ParserOptions(train.fast, self.seed, *grammar, tuple(listed.items()))
 
 
 def training_config(layers: Sequence[Layer]) -> ParserConfig:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regind.annotation.tokenising.training import records_text
+from regind.annotation.tokenising.imitation import has_text
 from regind.corpora.reader import read_sentences
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.evalb import LabelledBrackets, score_labelled_brackets
@@ -17,7 +17,7 @@ from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence
 
 BOUNDARY_METRICS = ("sentence_f1", "token_f1", "word_f1")
-TAG_METRICS = ("upos", "xpos", "feats")
+TAG_METRICS = ("upos", "xpos", "feats", "lemmas")
 ARC_METRICS = ("uas", "las")
 
 
@@ -46,7 +46,7 @@ class Scored(NamedTuple):
 def read_gold(folder: Path, reading: Reading) -> Gold:
     """What `gold_stage` wrote."""
     sentences = list(read_part(folder / DEPENDENCIES, reading))
-    return Gold(sentences, _read_trees(folder, reading), records_text(sentences))
+    return Gold(sentences, _read_trees(folder, reading), has_text(sentences))
 
 
 def score_parses(gold: Gold, given: Input, folder: Path, reading: Reading) -> Scored:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from regind.annotation.tokenising.training import records_text
+from regind.annotation.tokenising.imitation import has_text
 from regind.annotation.training import ParserOptions
 from regind.corpora.corpus import Corpus
 from regind.corpora.reader import read_sentences
@@ -34,7 +34,7 @@ DEPENDENCIES, TREES, TEXT = "dependencies.conllu", "trees.mrg", "text.txt"
 def gold_stage(corpus: Corpus, select: SelectSettings, gold: Path) -> None:
     """Write the test part: its dependencies, its raw text, and its trees if it has any."""
     test = annotated_parts(corpus, select)["test"]
-    text = recorded_text(test) if records_text(test) else detokenised_text(test)
+    text = recorded_text(test) if has_text(test) else detokenised_text(test)
     files = _rendered(test, ConlluWriter()) | {TEXT: f"{text}\n"}
     write_folder(gold, files, stale=[TREES])
 

@@ -2,14 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
-from regind.annotation.tokenising.training import written_tokens
+from regind.annotation.tokenising.imitation import imitated_tokens, written_tokens
 from regind.treebank.penn_spelling import unescaped
 from regind.treebank.sentence import Sentence, spelt_out
 
-_NO_SPACE_AFTER = re.compile(r"``?|-L[RSC]B-|[(\[{\u201c]|[A-Z]*\$|#")
-_NO_SPACE_BEFORE = re.compile(r"''?|-R[RSC]B-|[.,;:!?%)\]}\u201d]|(?i:n't|'(s|m|d|re|ve|ll))")
 _FINAL_STOP = re.compile(r"[.!?]\W*$")
 
 
@@ -29,12 +26,7 @@ def detokenised_text(sentences: Sequence[Sentence]) -> str:
 
 
 def _detokenised(sentence: Sentence) -> str:
-    forms = [token.form for token in sentence.tokens()]
-    # The scorer sees through Penn's spellings, such as -LRB-, only if the gold has no UPOS.
-    spelt = list(map(unescaped, forms)) if sentence.upos is None else forms
-    text = spelt[0]
-    for (before, form), spelling in zip(pairwise(forms), spelt[1:], strict=True):
-        is_joined = _NO_SPACE_AFTER.fullmatch(before) or _NO_SPACE_BEFORE.fullmatch(form)
-        would_merge = text[-1] == spelling[0] == "'"  # Two of these spell one double quote.
-        text += spelling if is_joined and not would_merge else f" {spelling}"
-    return text
+    tokens = imitated_tokens(sentence)
+    if sentence.upos is None:  # Only then does the scorer see through spellings such as -LRB-.
+        tokens = [token._replace(form=unescaped(token.form)) for token in tokens]
+    return spelt_out(tokens).replace("''", "' '")  # Two of these would spell one double quote.

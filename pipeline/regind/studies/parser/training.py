@@ -5,7 +5,7 @@ from pathlib import Path
 
 from regind.annotation.parser import WholeParser
 from regind.annotation.parser_file import write_parser
-from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
+from regind.annotation.tokenising.imitation import has_text
 from regind.annotation.training import ParserOptions, train_parser
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.evalb import score_labelled_brackets
@@ -30,9 +30,9 @@ def train_model(data: TrainingData, options: ParserOptions, path: Path | None) -
 def dev_scores(parser: WholeParser, dev: Sequence[Sentence]) -> Json:
     """The parser's scores on held-out sentences, of which there must be some.
 
-    They are from raw text, by the CoNLL 2018 rules, if it was trained on that, and else from words.
+    They are from raw text, by the CoNLL 2018 rules, if they have their text, and else from words.
     """
-    is_raw = isinstance(parser.tokeniser.boundaries, LearnedBoundaries)
+    is_raw = has_text(dev)
     given = raw_document(recorded_text(dev)) if is_raw else dev
     has_phrases = parser.phrase_builder and not is_raw and all(each.tree for each in dev)
     options = ParseOptions(retag=True, phrases=bool(has_phrases))

@@ -37,9 +37,9 @@ def drop_sentence_markers(source: Source, sentence: Sentence) -> None:
 
 
 def read_raw_text(source: Source) -> Iterator[Sentence]:
-    """Each line with its end, for a tokeniser. An empty piece ends the file."""
+    """Each line as it was typed, for a tokeniser. An empty piece ends the file."""
     for number, line in source.lines:
-        yield Sentence([], [], path=source.path, line=number, text=f"{line}\n")
+        yield Sentence([], [], path=source.path, line=number, text=line)
     yield Sentence([], [], path=source.path, text="")
 
 

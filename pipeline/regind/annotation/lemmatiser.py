@@ -1,0 +1,244 @@
+"""The lemmatiser: a ranker chooses among the lemmas that edit scripts make of a word.
+
+A word that training had with this part of speech chooses only among the lemmas that it had there.
+The choice depends on the word and its tag alone, so each such pair in a batch is judged once.
+"""
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from regind.annotation.batch import Batch
+from regind.annotation.edit_scripts import UNCHANGED, EditScript
+from regind.annotation.features.arc_attributes import for_each_feature
+from regind.annotation.features.spelling import letters_of, spelling_columns
+from regind.annotation.features.templates import binned, templates
+from regind.annotation.tag_set import EMPTY, TagSet
+from regind.annotation.tokenising.typography import is_mark
+from regind.numeric.arrays import Ints, offsets_of
+from regind.numeric.hashed import Attributes, HashedModel, feature_keys, text_keys, train_ranking
+from regind.numeric.log_linear import Descent
+from regind.treebank.component import layers
+from regind.treebank.sentence import LEMMA
+
+# `edit` is a script without its `casing`. The word's columns are those of `features/spelling.py`
+# and of its tag. The candidate lemma has `lemma2` and so on for its endings, `kept` for the length
+# of the part that it shares with the word, and `known` and `known_here` for how many other words
+# have it as their lemma: with any part of speech, and with this one. `share` is how often the word
+# itself had it.
+TEMPLATES = templates(f"""
+    edit, edit pos, edit whole, edit tag, edit word, edit pos shape
+    edit suffix1, edit suffix2, edit suffix3, edit suffix4, edit suffix5, edit suffix6
+    edit pos suffix2, edit pos suffix3, edit pos suffix4, edit whole suffix2
+    edit prefix1, edit prefix2, edit prefix3, edit pos kept
+    casing pos shape first, casing whole shape, casing word, casing edit shape
+    known known_here, known known_here pos, known_here edit, known_here kept, known casing shape
+    lemma1 pos, lemma2 pos, lemma3 pos, lemma4 pos, lemma2 edit, lemma3 edit, lemma5 pos, share
+    {for_each_feature("edit feature#")}
+""")
+DESCENT = Descent(
+    epochs=int(os.environ.get("LE", 8)),
+    rate=float(os.environ.get("LR", 0.08)),
+    dropout=float(os.environ.get("LD", 0.3)),
+    least_count=1,
+    least_slope=2e-3,
+)
+
+_FEWEST_LEMMAS = 0.1  # Of the words. A treebank with fewer has none to speak of.
+_MOST_REPEATS = 3  # Of one example in training. Rare words are the ones that need the ranker.
+_KNOWN_BINS, _KEPT_BINS, _SHARE_BINS = (1, 2, 4), (2, 3, 4, 6), (0.1, 0.3, 0.5, 0.7, 0.9)
+_ENDING_SIZES = range(1, 6)
+
+
+class Sighting(NamedTuple):
+    """A word of the training set with one of its lemmas."""
+
+    form: str  # As the steps read it.
+    pos: str  # Its coarse tag.
+    lemma: str
+
+
+class _Word(NamedTuple):
+    """All that a lemma depends on."""
+
+    form: str
+    tag: int  # A class of the tag set.
+    first: int  # 1 inside a sentence, 2 at its start, 3 in a caseless one.
+
+
+class _Candidate(NamedTuple):
+    lemma: str
+    script: EditScript | None  # None for an irregular lemma, as "be" is for "is".
+    share: float = 0.0
+
+
+class LemmaTable:
+    """The training set's lemmas, indexed to give a word its candidates."""
+
+    def __init__(self, uses: Mapping[Sighting, int]) -> None:
+        self.uses = uses
+        self._lemmas: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)  # By form and pos.
+        # By lemma, alone and with a pos: the lower-case forms that have it.
+        self._forms: dict[tuple[str, str], set[str]] = defaultdict(set)
+        scripts: dict[tuple[str, str], set[EditScript]] = defaultdict(set)  # By pos and old end.
+        for (form, pos, lemma), count in uses.items():
+            self._lemmas[form.lower(), pos][lemma] += count
+            for key in ((lemma, ""), (lemma, pos)):
+                self._forms[key].add(form.lower())
+            if script := EditScript.between(form, lemma):
+                scripts[pos, script.old_end].add(script)
+        self._scripts = {key: sorted(own) for key, own in scripts.items()}
+        self._longest_end = max((len(end) for _, end in scripts), default=0)
+
+    def seen(self, form: str, pos: str) -> list[_Candidate]:
+        """The lemmas that training gave the word with this part of speech."""
+        lemmas = self._lemmas.get((form.lower(), pos), Counter())
+        if len(lemmas) == 1:
+            return [_Candidate(min(lemmas), None)]  # With nothing to rank, no script is needed.
+        return [
+            _Candidate(lemma, EditScript.between(form, lemma), count / lemmas.total())
+            for lemma, count in sorted(lemmas.items())
+        ]
+
+    def scripted(self, form: str, pos: str) -> list[_Candidate]:
+        """The distinct lemmas that the scripts of this part of speech make of the word."""
+        lower, scripts = form.lower(), list(UNCHANGED)
+        for size in range(min(len(lower) - 1, self._longest_end) + 1):
+            rest = lower[: len(lower) - size]
+            own = self._scripts.get((pos, lower[len(rest) :]), ())
+            scripts += (s for s in own if rest.startswith(s.old_start) and rest != s.old_start)
+        made = {script.apply(form): script for script in reversed(scripts)}  # The shortest stays.
+        return [_Candidate(lemma, script) for lemma, script in reversed(made.items())]
+
+    def other_forms(self, lemma: str, pos: str, form: str) -> int:
+        """How many words but this one have the lemma. An empty `pos` stands for any."""
+        forms = self._forms.get((lemma, pos), ())
+        return len(forms) - (form in forms)
+
+
+@dataclass(frozen=True, eq=False)
+class Lemmatiser:
+    """The step that gives each word its lemma."""
+
+    model: HashedModel
+    tag_set: TagSet
+    uses: Mapping[Sighting, int]
+
+    needs, provides = layers("words", "tags"), layers("lemmas")
+
+    def annotate(self, batch: Batch) -> Batch:
+        """The batch with a lemma for each word."""
+        words, coarse = _words_of(batch), self.tag_set.coarse
+        candidates = {
+            word: self._table.seen(word.form, coarse[word.tag])
+            or self._table.scripted(word.form, coarse[word.tag])
+            for word in dict.fromkeys(words)
+        }
+        best = {word: own[0] for word, own in candidates.items()}
+        best |= self._ranked([each for each in candidates.items() if len(each[1]) > 1])
+        return replace(batch, lemmas=[best[word].lemma for word in words])
+
+    def _ranked(self, choices: Sequence[tuple[_Word, list[_Candidate]]]) -> dict[_Word, _Candidate]:
+        if not choices:
+            return {}
+        features = self.model.features(_attributes(choices, self._table, self.tag_set))
+        groups = _groups(choices)
+        scores = np.split(self.model.rank(features, groups, np.zeros(len(features))), groups[1:-1])
+        return {word: own[each.argmax()] for (word, own), each in zip(choices, scores, strict=True)}
+
+    @cached_property
+    def _table(self) -> LemmaTable:
+        return LemmaTable(self.uses)
+
+
+def train_lemmatiser(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int) -> Lemmatiser | None:
+    """A lemmatiser learned under the tags of both batches, or None if there are no lemmas."""
+    lemmas = [row[LEMMA] for sentence in gold.sentences for row in sentence.columns()]
+    if len(lemmas) - lemmas.count(EMPTY) <= _FEWEST_LEMMAS * len(lemmas):
+        return None
+    true_examples, guessed_examples = (
+        Counter(pair for pair in zip(_words_of(batch), lemmas, strict=True) if pair[1] != EMPTY)
+        for batch in (gold, guessed)
+    )
+    uses: Counter[Sighting] = Counter()
+    for (word, lemma), count in true_examples.items():
+        uses[Sighting(word.form, tag_set.coarse[word.tag], lemma)] += count
+    table = LemmaTable(dict(sorted(uses.items())))
+    choices, answers = _lessons(true_examples | guessed_examples, table, tag_set)
+    features, groups = (
+        feature_keys(TEMPLATES, _attributes(choices, table, tag_set)),
+        _groups(choices),
+    )
+    truth, priors = groups[:-1] + np.array(answers, np.int64), np.zeros(len(features))
+    model = train_ranking(TEMPLATES, features, groups, truth, priors, DESCENT, seed)
+    return Lemmatiser(model, tag_set, table.uses)
+
+
+def _lessons(
+    examples: Counter[tuple[_Word, str]], table: LemmaTable, tag_set: TagSet
+) -> tuple[list[tuple[_Word, list[_Candidate]]], list[int]]:
+    """Each word's choice as if it were new, and again among its own lemmas; and the answers."""
+    choices, answers = [], []
+    for (word, lemma), count in examples.items():
+        pos = tag_set.coarse[word.tag]
+        repeats = min(count, _MOST_REPEATS)
+        for own in (table.scripted(word.form, pos), *[table.seen(word.form, pos)] * repeats):
+            lemmas = [each.lemma for each in own]
+            if len(own) > 1 and lemma in lemmas:
+                choices.append((word, own))
+                answers.append(lemmas.index(lemma))
+    return choices, answers
+
+
+def _words_of(batch: Batch) -> list[_Word]:
+    """A mark keeps its typed form, since that is its lemma."""
+    typed = (form for sentence in batch.sentences for form in sentence.forms)
+    forms = (own if is_mark(own) else form for form, own in zip(batch.forms, typed, strict=True))
+    firsts = np.where(batch.is_caseless, 3, (batch.words == batch.starts) + 1)
+    return list(map(_Word, forms, batch.tags.tolist(), firsts.tolist()))
+
+
+def _groups(choices: Iterable[tuple[_Word, list[_Candidate]]]) -> Ints:
+    """[choice] its first row; then the number of rows."""
+    return offsets_of(len(own) for _, own in choices)
+
+
+def _attributes(
+    choices: Sequence[tuple[_Word, list[_Candidate]]], table: LemmaTable, tag_set: TagSet
+) -> Attributes:
+    """With a row for each candidate of each choice."""
+    forms = [word.form for word, _ in choices]
+    tags = np.array([word.tag for word, _ in choices], np.int64)
+    of_words = spelling_columns(forms, letters_of(forms))
+    of_words |= {name: of_class[tags] for name, of_class in tag_set.columns.items()}
+    of_words["first"] = np.array([word.first for word, _ in choices], np.uint32)
+    sizes = np.diff(_groups(choices))
+    values = {name: np.repeat(column, sizes) for name, column in of_words.items()}
+
+    rows = [(w.form.lower(), tag_set.coarse[w.tag], each) for w, own in choices for each in own]
+    lemmas = [each.lemma for _, _, each in rows]
+    endings = spelling_columns(lemmas, letters_of(lemmas))
+    scripts = [
+        each.script or EditScript(form, each.lemma, "", "", "kept") for form, _, each in rows
+    ]
+    kept = [
+        len(row[0]) - len(s.old_start + s.old_end) for row, s in zip(rows, scripts, strict=True)
+    ]
+    known = [table.other_forms(each.lemma, "", form) for form, _, each in rows]
+    known_here = [table.other_forms(each.lemma, pos, form) for form, pos, each in rows]
+    shares = np.array([each.share for _, _, each in rows])
+    of_rows = {
+        **{f"lemma{size}": endings[f"suffix{size}"] for size in _ENDING_SIZES},
+        "edit": text_keys("\t".join(script[:-1]) for script in scripts),
+        "casing": text_keys(script.casing for script in scripts),
+        "kept": binned(np.array(kept), _KEPT_BINS),
+        "known": binned(np.array(known), _KNOWN_BINS),
+        "known_here": binned(np.array(known_here), _KNOWN_BINS),
+        "share": binned(shares, _SHARE_BINS) * (shares > 0),
+    }
+    return {**values, **of_rows}.__getitem__
