@@ -1,6 +1,7 @@
 """Small builders that many tests share."""
 
 import io
+import re
 import tarfile
 import zipfile
 from pathlib import Path
@@ -59,6 +60,26 @@ def essence(sentences):
 def files_in(folder):
     paths = sorted(path for path in folder.rglob("*") if path.is_file())
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def rebuilt_text(conllu):
+    """The text that a parse was made from, by its forms and what MISC says of the spaces."""
+    letters = {"s": " ", "t": "\t", "r": "\r", "n": "\n", "p": "|", "\\": "\\"}
+
+    def unescaped(value):
+        return re.sub(r"\\(u....|.)", lambda m: letters.get(m[1]) or chr(int(m[1][1:], 16)), value)
+
+    text, last_in_token = "", 0
+    for row in (line.split("\t") for line in conllu.split("\n") if not line.startswith("#")):
+        first, _, last = row[0].partition("-")
+        if not first or int(first) > last_in_token:
+            last_in_token = int(last or first or 0)
+            misc = dict(entry.partition("=")[::2] for entry in row[-1].split("|"))
+            if first:
+                text += unescaped(misc.get("SpacesBefore", ""))
+                text += unescaped(misc.get("SpacesInToken", "")) or row[1]
+                text += unescaped(misc.get("SpacesAfter", "" if "SpaceAfter" in misc else " "))
+    return text
 
 
 def assert_valid_conllu(text):

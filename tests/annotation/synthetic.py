@@ -4,7 +4,17 @@ from functools import cache
 
 from regind.corpora.catalogue import DEMO
 from regind.treebank.projection import projectivised
-from regind.treebank.sentence import DEPREL, FEATS, HEAD, MISC, UPOS, Sentence, spelt_out
+from regind.treebank.sentence import (
+    DEPREL,
+    FEATS,
+    FORM,
+    HEAD,
+    LEMMA,
+    MISC,
+    UPOS,
+    Sentence,
+    spelt_out,
+)
 from regind.treebank.universal_tags import derived_upos
 from regind.treebank.writer import render_conllu
 from tests.helpers import read_file
@@ -14,7 +24,7 @@ RELATIONS = {"DET": "det", "ADJ": "amod", "PUNCT": "punct", "ADP": "obl:arg", "A
 
 @cache
 def universal_sentences():
-    """It has features, relations, "ofthe" for "of the", and crossing arcs."""
+    """It has lemmas, features, relations, "ofthe" for "of the", and crossing arcs."""
     whole = [each for each in read_file(DEMO) if each.forms[-1] == "."]  # No headlines.
     return [_converted(number, each) for number, each in enumerate(whole[:700])]
 
@@ -28,6 +38,7 @@ def _converted(number, given):
             upos,
             {"NN": "Number=Sing", "NNS": "Number=Plur"}.get(given.tags[at], "_"),
         )
+        row[LEMMA] = row[FORM].lower().removesuffix("s" * (given.tags[at] == "NNS"))
         row[DEPREL] = RELATIONS.get(upos, "nsubj" if at < head else "obj") if head else "root"
         if given.forms[at + 1 : at + 2] in ([","], ["."]):
             row[MISC] = "SpaceAfter=No"

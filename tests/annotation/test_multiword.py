@@ -4,13 +4,14 @@ import pytest
 
 from regind.annotation.tokenising.multiword import Expansion, train_expander
 from regind.annotation.tokenising.token_rows import sentence_of
+from regind.annotation.tokenising.tokens import Tokens
 
 
 def written(*tokens):
     """A sentence in which a pair is a multiword token and its words."""
     forms = [each if isinstance(each, str) else each[0] for each in tokens]
     expanded = {at: each[1].split() for at, each in enumerate(tokens) if not isinstance(each, str)}
-    return sentence_of(forms, ["_"] * len(forms), [(0, 0)] * len(forms), expanded)
+    return sentence_of(Tokens(forms, ["_"] * len(forms), [(0, 0)] * len(forms)), expanded)
 
 
 @pytest.fixture(scope="module")

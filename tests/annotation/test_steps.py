@@ -5,15 +5,19 @@ from itertools import product
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from regind.annotation.attacher import Attacher, grammar_sentences
 from regind.annotation.batch import Arcs, Batch
+from regind.annotation.edit_scripts import EditScript
 from regind.annotation.labeller import train_labeller
+from regind.annotation.lemmatiser import train_lemmatiser
 from regind.annotation.phrase_builder import train_phrase_builder
 from regind.annotation.phrase_trees import written_chains
 from regind.annotation.rescorer import train_rescorer
-from regind.annotation.tag_set import Tag, tags_of
-from regind.annotation.tagger import train_tagger, with_guesses
+from regind.annotation.tag_set import Tag, TagSet, tags_of
+from regind.annotation.tagger import train_tagger, with_guesses, with_true_tags
 from regind.grammar.latent.training import LatentLearner, train_latent
 from regind.numeric.log_linear import Best
 from regind.treebank.sentence import Sentence
@@ -133,6 +137,34 @@ def test_the_labeller_names_arcs_by_their_side_and_their_head(train, test, tagge
     gold = replace(gold_batch(train, tagger), relations=relations(train))
     labeller = train_labeller(gold, gold, tagger.tag_set, 0)
     assert labeller.annotate(gold_batch(test, tagger)).relations == relations(test)
+
+
+def test_the_lemmatiser_carries_edits_over_to_new_words():
+    def sentences(stems):
+        words = [(f"ge{stem}t", "VERB", f"{stem}en") for stem in stems]
+        words += [(f"{stem.title()}s", "NOUN", stem) for stem in stems]
+        words += [(f"{stem.title()}s", "PROPN", f"{stem.title()}s") for stem in stems]
+        words += [("war", "AUX", "sein"), ("war", "NOUN", "war")]
+        rows = [["1", form, lemma, upos, *"______"] for form, upos, lemma in words]
+        return [Sentence([row[1]], [row[3]], rows=[row]) for row in rows]
+
+    def tagged(sentences):
+        return with_true_tags(
+            Batch.of(sentences), [tags_of(each)[0] for each in sentences], tag_set
+        )
+
+    train, test = sentences(STEMS), sentences(["zib", "mof"])
+    tag_set = TagSet.of(tags_of(each)[0] for each in train)
+    lemmatiser = train_lemmatiser(tagged(train), tagged(train), tag_set, 0)
+    assert lemmatiser.annotate(tagged(test)).lemmas == [each.rows[0][2] for each in test]
+
+
+@given(st.text("abAB-İß", min_size=1, max_size=6), st.text("abAB-İß", min_size=1, max_size=6))
+def test_an_edit_script_gives_back_its_lemma(form, lemma):
+    script = EditScript.between(form, lemma)
+    if (form + lemma).islower() and set(form) & set(lemma):
+        assert script
+    assert script is None or script.apply(form) == lemma
 
 
 def test_the_phrase_builder_gives_back_the_trees_over_their_heads(train, test, tagger):

@@ -1,7 +1,7 @@
 import itertools
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from unicodedata import normalize
+from unicodedata import category, normalize
 from xml.etree import ElementTree
 
 import joblib
@@ -44,13 +44,17 @@ def test_offsets_give_each_token_as_it_was_typed(models, text):
             assert [word for token in sentence.tokens for word in token.words] == sentence.words
             for token in sentence.tokens:
                 assert normalize("NFC", text[token.start : token.end]) == token.form
-                assert {(word.start, word.end) for word in token.words} == {
+                assert {(each.start, each.end) for each in token.words} == {
                     (token.start, token.end)
                 }
                 assert done <= token.start < token.end
-                assert not text[done : token.start].strip()
+                assert is_invisible(text[done : token.start])
                 done = token.end
-        assert not text[done:].strip()
+        assert is_invisible(text[done:])
+
+
+def is_invisible(text):
+    return all(category(each)[0] in "ZC" or each in "\u034f\ufe0e\ufe0f" for each in text)
 
 
 def test_words_have_conllus_fields(model):
@@ -58,6 +62,7 @@ def test_words_have_conllus_fields(model):
     assert [token.form for token in sentence.tokens if len(token.words) > 1] == ["ofthe"]
     mills = sentence.words[1]
     assert (mills.id, mills.form, mills.start, mills.end) == (2, "mills", 6, 11)
+    assert mills.lemma == "mill"
     assert (mills.upos, mills.xpos, mills.feats) == ("NOUN", "NNS", {"Number": "Plur"})
     assert (sentence.words[mills.head - 1].form, mills.deprel) == ("slept", "nsubj")
     assert 0.5 < mills.confidence <= 1

@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 
 import regind as package
 from regind.corpora.catalogue import DEMO
-from regind.treebank.sentence import spelt_out
 from regind.treebank.tree import escape_token
 from regind.treebank.writer import render_penn_tree
 from tests.annotation.synthetic import as_conllu, crosses, universal_sentences
-from tests.helpers import TREES, assert_valid_conllu, read_content, read_file
+from tests.helpers import TREES, assert_valid_conllu, read_file, rebuilt_text
 
 TEXT = "The baker slept. It saw the mill, too.\n"
 
@@ -44,7 +43,7 @@ def test_everything_that_the_treebank_has_is_learned(regind, universal, gold):
     )
     assert_valid_conllu(Path("parsed").read_text(encoding="utf-8"))
     figures = scores(regind, "gold", "parsed", "--punctuation", "none")
-    assert min(figures[key] for key in ("upos", "xpos", "feats")) > 0.97
+    assert min(figures[key] for key in ("upos", "xpos", "feats", "lemmas")) > 0.97
     assert figures["las"] > 0.88
     parsed = read_file(Path("parsed"))
     assert [each.text for each in parsed] == [each.text for each in gold]
@@ -116,9 +115,7 @@ def test_any_text_gives_valid_conllu_with_its_characters(regind, universal, penn
     for model in (universal, penn):
         result = regind("parse", model, "-", stdin=text)
         assert_valid_conllu(result.stdout)
-        parsed = read_content(Path(), result.stdout, format="conllu") if result.stdout else []
-        rebuilt = spelt_out([token for each in parsed for token in each.tokens()])
-        assert rebuilt == " ".join(text.replace("e\u0301", "é").split())
+        assert rebuilt_text(result.stdout) == (text.replace("e\u0301", "é") if text.strip() else "")
         assert ("is split" in result.stderr) == text.startswith("wug")
 
 

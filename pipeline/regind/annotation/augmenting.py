@@ -4,7 +4,6 @@ Nearly every sentence of a treebank ends in a stop and has its capitals. A model
 any other takes the last word of a heading for a stop, and knows a name only by its capital.
 """
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,10 +13,7 @@ import numpy as np
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import Tree
 
-_WITHOUT_STOP, _CASELESS = (
-    float(os.environ.get("STOP", 0.15)),
-    float(os.environ.get("LOW", 0.1)),
-)  # Shares of the sentences.
+_WITHOUT_STOP, _CASELESS = 0.15, 0.1  # Shares of the sentences.
 _STOPS = frozenset(".!?\u061f\u0964\u3002\uff01\uff1f")
 
 

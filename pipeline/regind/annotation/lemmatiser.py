@@ -4,7 +4,6 @@ A word that training had with this part of speech chooses only among the lemmas 
 The choice depends on the word and its tag alone, so each such pair in a batch is judged once.
 """
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -29,8 +28,8 @@ from regind.treebank.sentence import LEMMA
 # `edit` is a script without its `casing`. The word's columns are those of `features/spelling.py`
 # and of its tag. The candidate lemma has `lemma2` and so on for its endings, `kept` for the length
 # of the part that it shares with the word, and `known` and `known_here` for how many other words
-# have it as their lemma: with any part of speech, and with this one. `share` is how often the word
-# itself had it.
+# have it as their lemma: with any part of speech, and with this one. `tail` is its `tail_size`, and
+# `share` how often the word itself had it.
 TEMPLATES = templates(f"""
     edit, edit pos, edit whole, edit tag, edit word, edit pos shape
     edit suffix1, edit suffix2, edit suffix3, edit suffix4, edit suffix5, edit suffix6
@@ -39,18 +38,13 @@ TEMPLATES = templates(f"""
     casing pos shape first, casing whole shape, casing word, casing edit shape
     known known_here, known known_here pos, known_here edit, known_here kept, known casing shape
     lemma1 pos, lemma2 pos, lemma3 pos, lemma4 pos, lemma2 edit, lemma3 edit, lemma5 pos, share
+    tail known_here, tail pos, tail edit
     {for_each_feature("edit feature#")}
 """)
-DESCENT = Descent(
-    epochs=int(os.environ.get("LE", 8)),
-    rate=float(os.environ.get("LR", 0.08)),
-    dropout=float(os.environ.get("LD", 0.3)),
-    least_count=1,
-    least_slope=2e-3,
-)
+DESCENT = Descent(epochs=8, rate=0.05, dropout=0.15, least_count=3, least_slope=2e-3)
 
 _FEWEST_LEMMAS = 0.1  # Of the words. A treebank with fewer has none to speak of.
-_MOST_REPEATS = 3  # Of one example in training. Rare words are the ones that need the ranker.
+_SHORTEST_TAIL, _LONGEST_TAIL = 3, 7
 _KNOWN_BINS, _KEPT_BINS, _SHARE_BINS = (1, 2, 4), (2, 3, 4, 6), (0.1, 0.3, 0.5, 0.7, 0.9)
 _ENDING_SIZES = range(1, 6)
 
@@ -114,6 +108,11 @@ class LemmaTable:
             scripts += (s for s in own if rest.startswith(s.old_start) and rest != s.old_start)
         made = {script.apply(form): script for script in reversed(scripts)}  # The shortest stays.
         return [_Candidate(lemma, script) for lemma, script in reversed(made.items())]
+
+    def tail_size(self, lemma: str) -> int:
+        """The length of the longest other lemma that ends this one, as in a compound; or else 0."""
+        sizes = range(min(len(lemma) - 2, _LONGEST_TAIL), _SHORTEST_TAIL - 1, -1)
+        return next((size for size in sizes if (lemma[-size:], "") in self._forms), 0)
 
     def other_forms(self, lemma: str, pos: str, form: str) -> int:
         """How many words but this one have the lemma. An empty `pos` stands for any."""
@@ -182,12 +181,14 @@ def train_lemmatiser(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int) ->
 def _lessons(
     examples: Counter[tuple[_Word, str]], table: LemmaTable, tag_set: TagSet
 ) -> tuple[list[tuple[_Word, list[_Candidate]]], list[int]]:
-    """Each word's choice as if it were new, and again among its own lemmas; and the answers."""
+    """The choices to learn from, and their answers.
+
+    A word counts once as if it were new, and at each of its uses as a choice among its own lemmas.
+    """
     choices, answers = [], []
     for (word, lemma), count in examples.items():
         pos = tag_set.coarse[word.tag]
-        repeats = min(count, _MOST_REPEATS)
-        for own in (table.scripted(word.form, pos), *[table.seen(word.form, pos)] * repeats):
+        for own in (table.scripted(word.form, pos), *[table.seen(word.form, pos)] * count):
             lemmas = [each.lemma for each in own]
             if len(own) > 1 and lemma in lemmas:
                 choices.append((word, own))
@@ -239,6 +240,7 @@ def _attributes(
         "kept": binned(np.array(kept), _KEPT_BINS),
         "known": binned(np.array(known), _KNOWN_BINS),
         "known_here": binned(np.array(known_here), _KNOWN_BINS),
+        "tail": np.array(list(map(table.tail_size, lemmas))) + 1,
         "share": binned(shares, _SHARE_BINS) * (shares > 0),
     }
     return {**values, **of_rows}.__getitem__

@@ -11,6 +11,7 @@ one change between letters, digits and marks to the next. Digits count as 0, and
     next_chunk, ...           the same three from the next character on
     chunk_kind                the kinds of the chunk's characters, with repeats left out
     chunk_before, kind_before the chunk before this one, and its kinds
+    repeats                   whether the same character stands on both sides
     run_before                the run up to the character before
 """
 
@@ -80,6 +81,7 @@ class Gaps:
         here = gaps + len(MARGIN)
         following = here + 1 + is_spaced
         chunk_before = np.maximum(here - behind.sizes[here] - 1, 0)
+        codes = self._text.codes
         values: dict[str, NDArray[Any]] = {
             **more,
             "space": is_spaced + 1,
@@ -91,16 +93,14 @@ class Gaps:
             "run_before": behind.runs[here - 1] + 1,
             "size": np.minimum(behind.sizes[here], _LONGEST_SIZE),
             "next_chunk": ahead.chunks[following],
+            "repeats": 1 + (codes[here] == codes[following]),
             "next_run": ahead.runs[following],
             "next_size": np.minimum(ahead.sizes[following], _LONGEST_SIZE),
         }
         places = {str(step): here + step for step in range(-3, 1)}
         places |= {"next": following, "next2": following + 1, "next3": following + 2}
         for name, place in places.items():
-            values[f"c{name}"], values[f"k{name}"] = (
-                self._text.codes[place],
-                self._text.kinds[place],
-            )
+            values[f"c{name}"], values[f"k{name}"] = codes[place], self._text.kinds[place]
         return values.__getitem__
 
 

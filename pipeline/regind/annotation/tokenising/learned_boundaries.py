@@ -34,9 +34,14 @@ TEMPLATES = templates("""
     space size k0 knext knext2 knext3, space size chunk_kind k0 knext
     space chunk_kind knext knext2, space next_size k0 knext
     space chunk_before chunk_kind k0 knext, space kind_before chunk_kind k0 knext
+    space next_casing k0 knext, space next_casing chunk_kind knext
+""")
+# These help where spaces do not show the words, as in Chinese and Vietnamese, and harm elsewhere.
+SEGMENTING_TEMPLATES = templates("""
     space crossing, space ending starting crossing, space crossing c0, space crossing cnext
     space ending c0, space starting cnext, space ending starting k0 knext
-    space next_casing k0 knext, space next_casing chunk_kind knext
+    space ending crossing, space starting crossing, space ending starting
+    space c-1, space cnext2, space c-1 cnext, space c0 cnext2, space repeats
 """)
 DESCENT = Descent(epochs=10, rate=0.07, dropout=0.3, least_count=1, least_slope=1e-3)
 GAP_CLASSES = plain_classes(3)
@@ -101,11 +106,14 @@ def train_boundaries(sentences: Sequence[Sequence[Token]], seed: int) -> Learned
     endings = np.unique(gaps.next_chunks[inner_cuts]) if cuts_are_rare else None
     doubtful = _doubtful(gaps, endings)
     matches = matches_by_folds(text, truth, doubtful)
-    features = feature_keys(TEMPLATES, gaps.attributes(doubtful, matches))
+    with_spaces = sum(" " in token.form for token in tokens)
+    spaces_show_words = cuts_are_rare and with_spaces < _RARE_CUTS * len(tokens)
+    names = TEMPLATES if spaces_show_words else TEMPLATES + SEGMENTING_TEMPLATES
+    features = feature_keys(names, gaps.attributes(doubtful, matches))
     marks = (mark for mark, uses in Counter(text).items() if uses >= _FEWEST_MARKS)
     return LearnedBoundaries(
-        train_classes(TEMPLATES, features, truth[doubtful], GAP_CLASSES, DESCENT, seed),
-        spaces_in_words=any(" " in token.form for token in tokens),
+        train_classes(names, features, truth[doubtful], GAP_CLASSES, DESCENT, seed),
+        spaces_in_words=with_spaces > 0,
         endings=endings,
         known_words=KnownWords.of(text, truth),
         known_marks="".join(sorted(filter(is_mark, marks))).strip(),

@@ -1,6 +1,7 @@
 """Bulleted and numbered lists, whose items are sentences even without a stop."""
 
 import re
+from collections import Counter
 
 from regind.annotation.tokenising.boundaries import SENTENCE_END, go_on
 from regind.numeric.arrays import Ints
@@ -13,6 +14,7 @@ _MARKER = re.compile(
 )
 _MARKED_LINE = re.compile(rf"[\r\n][^\S\r\n]*(?:{_MARKER.pattern})")
 _LINE = re.compile(r"([^\S\r\n]*)(\S[^\r\n]*)?(?:\r\r\n|\r\n|[\r\n]|$)")
+_BULLET = re.compile(f"[{_BULLETS}]")
 _STOP_OF_NUMBER = re.compile(r"(?<=[\dA-Za-z])\. ")
 _NUMBER_AT_END = re.compile(rf"(?<!\S){_NUMBER}$")
 _LONGEST_NUMBER = 9
@@ -33,8 +35,10 @@ def item_edges(text: str) -> set[int]:
     return edges
 
 
-def keep_numbers_with_items(text: str, ends: Ints) -> None:
-    """The "2." that opens an item is no sentence of its own."""
+def keep_markers_with_items(text: str, ends: Ints) -> None:
+    """The bullet or the "2." that opens an item is no sentence of its own."""
+    for bullet in () if text.isascii() else _BULLET.finditer(text):
+        go_on(ends, *bullet.span())
     for stop in _STOP_OF_NUMBER.finditer(text):
         at = stop.start()
         number = _NUMBER_AT_END.search(text, max(at - _LONGEST_NUMBER, 0), at)
@@ -50,11 +54,13 @@ def _edges_in(paragraph: list[re.Match[str]]) -> list[int]:
     """Wrapped prose may start a line with a dash or a number by chance, but seldom twice."""
     markers = [_MARKER.match(line[2]) for line in paragraph]
     kinds = [marker and _kind_of(marker[0]) for marker in markers]
+    counts = Counter(kinds)
     edges, in_item, before = [], False, "."
     for line, marker, kind in zip(paragraph, markers, kinds, strict=True):
         follows_pause = before.rstrip()[-1] in ".:;!?\u3002\uff1a"
         is_initial = kind == "A."  # As in "J. Smith".
-        if marker and (marker["bullet"] or kinds.count(kind) > 1 or follows_pause > is_initial):
+        is_expected = (in_item or follows_pause) and not is_initial
+        if marker and (marker["bullet"] or is_expected or counts[kind] > 1):
             edges.append(line.start(2))
             in_item = True
         elif in_item and not line[1] and line[2][0].isupper():

@@ -12,7 +12,7 @@ from regind.annotation.tokenising.abbreviations import Abbreviations, read_abbre
 from regind.annotation.tokenising.boundaries import MARGIN, NO_END, SENTENCE_END, WORD_END
 from regind.annotation.tokenising.cleaning import Cleaning, cleaned
 from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
-from regind.annotation.tokenising.list_items import keep_numbers_with_items
+from regind.annotation.tokenising.list_items import keep_markers_with_items
 from regind.annotation.tokenising.multiword import Expander, as_typed
 from regind.annotation.tokenising.passages import Passage
 from regind.annotation.tokenising.quotations import keep_quotations_going
@@ -136,7 +136,7 @@ class Tokeniser:
         ends = self.boundaries.ends(text, by_line)
         self.abbreviations.mend(text, ends, by_line)
         if self.standardises:
-            keep_numbers_with_items(text, ends)
+            keep_markers_with_items(text, ends)
             keep_quotations_going(text, ends, self.abbreviations.starters)
             keep_web_words_whole(text, ends)
         keep_addresses_whole(text, ends)

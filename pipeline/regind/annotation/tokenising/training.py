@@ -41,14 +41,20 @@ def train_tokeniser(sentences: Sequence[Sentence], seed: int) -> Tokeniser:
 
 def _examples(sentences: Sequence[Sentence], is_text: bool) -> list[list[Token]]:
     """Where a treebank puts a space round every mark, it is also shown as people would type it."""
-    written = list(map(written_tokens, sentences))
-    if records_joins(sentences):
-        return written
-    imitated = list(map(imitated_tokens, sentences))
     if not is_text:
-        return imitated
-    # Each imitation follows its sentence, so that jackknifing holds both out together.
-    return [tokens for pair in zip(written, imitated, strict=True) for tokens in pair]
+        examples = list(map(imitated_tokens, sentences))
+    elif records_joins(sentences):
+        examples = list(map(written_tokens, sentences))
+    else:  # Each imitation follows its sentence, so that jackknifing holds both out together.
+        examples = [
+            spell(each) for each in sentences for spell in (written_tokens, imitated_tokens)
+        ]
+    # In a script without spaces, some people still put one between sentences.
+    return [_spaced_off(tokens) if at % 2 else tokens for at, tokens in enumerate(examples)]
+
+
+def _spaced_off(tokens: list[Token]) -> list[Token]:
+    return [*tokens[:-1], tokens[-1]._replace(space_after=True)]
 
 
 def _is_english(sentences: Sequence[Sentence]) -> bool:

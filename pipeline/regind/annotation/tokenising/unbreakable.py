@@ -22,6 +22,8 @@ _SITE_ENDING = re.compile(
 _SITE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9.-]*$")
 _LONGEST_SITE_NAME = 64
 _HANDLE = re.compile(rf"[@#](?<!(?:{_LETTER}|[@#&]).)(?=\d*[^\W\d]){_LETTER}+")
+_ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|nbsp|#\d{2,5});")
+_ELLIPSIS = re.compile(r"\.\.\.+")
 EMOTICON = re.compile(
     r"""(?=[:;=<^>-])
     (?: (?<!\S) (?: [:;=]['o^-]?(?:[()]+|[DPpO/|*]) | </?3 | \^_*\^ | -_+- | >_< )
@@ -46,8 +48,8 @@ def keep_addresses_whole(text: str, ends: Ints) -> None:
 
 
 def keep_web_words_whole(text: str, ends: Ints) -> None:
-    """Make one word of each emoji, emoticon, handle, hashtag and name of a site."""
-    for pattern in (_PICTURE, EMOTICON, _HANDLE):
+    """Make one word of each emoji, emoticon, handle, hashtag, entity, ellipsis and site's name."""
+    for pattern in (_PICTURE, EMOTICON, _HANDLE, _ENTITY, _ELLIPSIS):
         for match in pattern.finditer(text):
             make_one_word(ends, *match.span())
     for ending in _SITE_ENDING.finditer(text):
