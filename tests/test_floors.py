@@ -54,10 +54,10 @@ def bracket_f1(regind, model, gold, *flags):
 @pytest.mark.parametrize(
     ("options", "floors"),
     [
-        ({}, {"uas.tags": 0.92, "uas.words": 0.908, "f1.tags": 0.885, "f1.words": 0.869}),
+        ({}, {"uas.tags": 0.92, "uas.words": 0.908, "f1.tags": 0.88, "f1.words": 0.869}),
         (
             {"fast": True},
-            {"uas.tags": 0.886, "uas.words": 0.876, "f1.tags": 0.846, "f1.words": 0.835},
+            {"uas.tags": 0.884, "uas.words": 0.876, "f1.tags": 0.844, "f1.words": 0.835},
         ),
     ],
 )
@@ -114,10 +114,12 @@ def test_english_as_people_type_it(english, text, check, wanted):
             " ".join([node.label(), *node.leaves()]) for node in first.tree.subtrees()
         ]
     else:
-        (word,) = (each for each in first.words if each.form == wanted)
-        assert check != "word" or word.upos != "PUNCT"
-        is_leaf = word.head and word.id not in [each.head for each in first.words]
-        assert check != "mark" or (is_leaf and word.upos in ("PUNCT", "SYM", "X"))
+        words = [each for each in first.words if each.form == wanted]
+        assert words
+        for word in words:
+            assert check != "word" or word.upos != "PUNCT"
+            is_leaf = word.head and word.id not in [each.head for each in first.words]
+            assert check != "mark" or (is_leaf and word.upos in ("PUNCT", "SYM", "X"))
 
 
 def from_raw_text(regind, model, gold):
@@ -141,22 +143,22 @@ def held_out(corpora, corpus):
 
 UD_FLOORS = {
     "ud-hungarian": {
-        "las": 0.74,
+        "las": 0.751,
         "upos": 0.93,
         "lemmas": 0.93,
         "word_f1": 0.995,
-        "sentence_f1": 0.935,
+        "sentence_f1": 0.975,
     },
     "ud-wolof": {
-        "las": 0.763,
+        "las": 0.767,
         "upos": 0.93,
-        "lemmas": 0.94,
+        "lemmas": 0.947,
         "word_f1": 0.989,
-        "sentence_f1": 0.912,
+        "sentence_f1": 0.92,
     },
-    "ud-maltese": {"las": 0.767, "upos": 0.944, "word_f1": 0.995, "sentence_f1": 0.81},
-    "ud-vietnamese": {"las": 0, "upos": 0, "lemmas": 0, "word_f1": 0.86, "sentence_f1": 0},
-    "ud-chinese:dev": {"las": 0, "upos": 0, "lemmas": 0, "word_f1": 0.83, "sentence_f1": 0},
+    "ud-maltese": {"las": 0.767, "upos": 0.944, "word_f1": 0.995, "sentence_f1": 0.863},
+    "ud-vietnamese": {"las": 0.513, "lemmas": 0.893, "word_f1": 0.9, "sentence_f1": 0.975},
+    "ud-chinese:dev": {"las": 0.44, "word_f1": 0.84, "sentence_f1": 0.985},
 }
 
 

@@ -147,7 +147,7 @@ def test_the_next_word_is_evidence(text, count):
     [
         "“The baker’s ﬁrm—a mill—paid € 5 [or so]…” she said?",
         "«\u202fThe baker\u02bcs firm – a mill – paid £\u00a05 (or so)...\u202f» she said\u202f?",
-        "„Ｔｈｅ ba\u00adker's \u200b firm -- a \ufeffmill\u200e -- paid $ 5 {or so}...“ she said？",
+        "„Ｔhe ba\u00adker's \u200b firm -- a \ufeffmill\u200e -- paid $ 5 {or so}...“ she said？",
         '\x1b[1;31m"The\x1b[0m ba\x1b[Kker\'s firm - a mill - paid $ 5 (or so)..." she said?',
     ],
 )

@@ -233,17 +233,20 @@ def test_a_damaged_model_is_refused(regind, universal, change):
     assert "damaged (" in regind("parse", "damaged", "-", stdin=TEXT, fails=True).stderr
 
 
-def test_stored_parsers_still_open(regind, fixtures):
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_parsers_still_open(regind, fixtures, version):
     tree = regind(
         "parse",
-        fixtures / "formats/parser-trees-1.model",
+        fixtures / f"formats/parser-trees-{version}.model",
         "-",
         "--function-tags",
         stdin="Otters sang.",
     )
     assert tree.stdout == "(TOP (S (NP-SBJ (NNS Otters)) (VP (VBD sang)) (. .)))\n"
     rows = analysis(
-        regind("parse", fixtures / "formats/parser-ud-1.model", "-", stdin="Wugs fepit.").stdout
+        regind(
+            "parse", fixtures / f"formats/parser-ud-{version}.model", "-", stdin="Wugs fepit."
+        ).stdout
     )
     assert [f"{row[1]} {row[3]} {row[7]}" for row in rows] == [
         "Wugs NOUN nsubj",
@@ -251,3 +254,4 @@ def test_stored_parsers_still_open(regind, fixtures):
         "it PRON obj",
         ". PUNCT punct",
     ]
+    assert rows[0][2] == ("wug" if version > 1 else "_")

@@ -80,6 +80,7 @@ class _Body(Checked):
     # The tagger. For each class: UPOS, XPOS, FEATS, its uses, and the grammar's tag.
     tags: Annotated[list[tuple[str, str, str, StrictInt, str]], Field(min_length=1)]
     mark_classes: tuple[StrictInt, ...] = ()
+    marks: frozenset[str] = frozenset()
     # The attacher.
     grammar: Json
     least_tag: Annotated[float, Field(gt=0, le=1)]
@@ -87,6 +88,7 @@ class _Body(Checked):
     spaces_in_words: bool = False
     known_marks: str | None = None
     is_unspaced: bool = False
+    keeps_numbers: bool = False
     # Ruled boundaries.
     abbreviations: tuple[str, ...] = ()
     starters: tuple[str, ...] = ()
@@ -161,7 +163,7 @@ class _Writer:
         tag_set, word_list = tagger.tag_set, tagger.word_list
         classes = zip(tag_set.tags, tag_set.uses, tag_set.grammar_tags, strict=True)
         self.body["tags"] = [[*tag, uses, grammar_tag] for tag, uses, grammar_tag in classes]
-        self.body["mark_classes"] = tagger.mark_classes
+        self.body |= {"mark_classes": tagger.mark_classes, "marks": sorted(tagger.marks)}
         self.classifiers["tagger"] = tagger.model
         self.arrays |= {"words.keys": word_list.keys, "words.facts": word_list.facts}
 
@@ -173,6 +175,7 @@ class _Writer:
             self.body["spaces_in_words"] = boundaries.spaces_in_words
             self.body["known_marks"] = boundaries.known_marks
             self.body["is_unspaced"] = boundaries.is_unspaced
+            self.body["keeps_numbers"] = boundaries.keeps_numbers
             if words := boundaries.known_words:
                 self._add_arrays("known_words", {"keys": words.keys, "casings": words.casings})
             if boundaries.endings is not None:
@@ -262,8 +265,8 @@ class _Reader:
         if "boundaries" in body.templates:
             model = self._classifier("boundaries", GAP_CLASSES)
             endings = self.arrays.get("boundaries.endings")
-            known = self._known_words(), body.known_marks
-            return LearnedBoundaries(model, body.spaces_in_words, endings, *known, body.is_unspaced)
+            known = self._known_words(), body.known_marks, body.is_unspaced, body.keeps_numbers
+            return LearnedBoundaries(model, body.spaces_in_words, endings, *known)
         abbreviations, starters = frozenset(body.abbreviations), frozenset(body.starters)
         return RuledBoundaries(abbreviations, starters, body.separators)
 
@@ -278,7 +281,9 @@ class _Reader:
         if keys.ndim != 1 or facts.shape != (len(FACTS), len(keys)):
             raise ValueError("an array has the wrong shape")
         model = self._classifier("tagger", tag_set.labels)
-        return Tagger(tag_set, WordList(keys, facts), model, self.body.mark_classes)
+        return Tagger(
+            tag_set, WordList(keys, facts), model, self.body.mark_classes, self.body.marks
+        )
 
     def _grammar(self) -> LatentGrammar:
         own = {name.removeprefix("grammar."): array for name, array in self.arrays.items()}

@@ -7,6 +7,7 @@ guesses, so that the attacher can choose those that fit a tree.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -52,6 +53,7 @@ class Tagger:
     word_list: WordList
     model: HashedModel
     mark_classes: Sequence[int] = ()  # Punctuation's, which no word of letters or digits can have.
+    marks: frozenset[str] = frozenset()  # The forms that had no other class in training.
 
     needs = layers("words")
 
@@ -73,15 +75,15 @@ class Tagger:
             given = [tag for sentence in batch.sentences for tag in self.tag_set.given_in(sentence)]
             masks, chosen = self.tag_set.allowed(given)
         else:
-            masks, chosen = (
-                np.ones((1, len(self.tag_set.tags)), np.bool_),
-                np.zeros_like(batch.words),
-            )
-        for_words = masks.copy()
-        for_words[:, list(self.mark_classes)] = False
-        for_words = np.where(for_words.any(axis=1, keepdims=True), for_words, masks)
+            masks = np.ones((1, len(self.tag_set.tags)), np.bool_)
+            chosen = np.zeros_like(batch.words)
+        # Each mask comes in three kinds: for any form, for a word, and for a punctuation mark.
+        is_for_marks = np.isin(np.arange(masks.shape[1]), self.mark_classes)  # [class]
+        narrowed = masks & ~is_for_marks, masks & is_for_marks
+        kinds = [masks, *(np.where(own.any(axis=1)[:, None], own, masks) for own in narrowed)]
         is_word = np.fromiter(map(str.isalnum, batch.forms), np.bool_, len(chosen))
-        return np.concatenate((masks, for_words)), chosen + is_word * len(masks)
+        is_mark = np.fromiter(map(self.marks.__contains__, batch.forms), np.bool_, len(chosen))
+        return np.concatenate(kinds), chosen + len(masks) * np.where(is_mark, 2, is_word)
 
 
 def with_guesses(batch: Batch, guesses: Best, tag_set: TagSet) -> Batch:
@@ -115,7 +117,10 @@ def train_tagger(batch: Batch, tags: Sequence[Tag], seed: int) -> tuple[Tagger, 
     task = partial(_train_and_guess, features, truth, tag_set.labels, seed)
     (model, _), *of_folds = parallel_map(task, held_out, "tagger")
     guesses = joined_guesses(guesses for _, guesses in of_folds)
-    tagger = Tagger(tag_set, word_list, model, _mark_classes(batch, truth, tag_set))
+    mark_classes = _mark_classes(batch, truth, tag_set)
+    others = set(compress(batch.forms, ~np.isin(truth, mark_classes)))
+    marks = frozenset(form for form in batch.forms if form not in others and not form.isalnum())
+    tagger = Tagger(tag_set, word_list, model, mark_classes, marks)
     return tagger, with_guesses(batch, guesses, tag_set)
 
 

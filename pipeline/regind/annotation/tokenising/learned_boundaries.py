@@ -48,9 +48,11 @@ GAP_CLASSES = plain_classes(3)
 
 _RARE_CUTS = 0.01  # Of the gaps between letters. With more cuts, any such gap may be one.
 _FEW_SPACES = 0.2  # Of the words. If fewer are followed by a space, the script has none.
+_FEW_CUT_NUMBERS = 0.1
 _FEWEST_MARKS = 5  # A mark that training saw less often is cut off by rule.
 _STOPS = ".!?\u061f\u0964\u3002"
 _AFTER_STOP = re.compile(rf"[{CLOSING})']*(?= \W*(\w)|([{UNSPACED}]))")
+_INSIDE_NUMBER = re.compile(r"[.,](?<=\d.)(?=\d)")
 _INSIDE_WORD = re.compile(rf"[^\W{UNSPACED}][-'./:,&][^\W{UNSPACED}]")
 
 
@@ -65,6 +67,7 @@ class LearnedBoundaries:
     known_words: KnownWords | None = None
     known_marks: str | None = None
     is_unspaced: bool = False
+    keeps_numbers: bool = False  # Whether 1,5 and 3.50 are one word, however seldom it saw such.
 
     def ends(self, text: str, by_line: bool) -> Ints:
         """[character] what ends with it."""
@@ -79,6 +82,8 @@ class LearnedBoundaries:
         ends[doubtful] = self.model.classify(features, GAP_CLASSES, 1, allowed).classes[:, 0]
         if self.known_marks is not None:
             self._cut_off_rare_marks(text, ends)
+        for separator in _INSIDE_NUMBER.finditer(text) if self.keeps_numbers else ():
+            ends[separator.start() - 1 : separator.end()] = NO_END
         return ends.clip(max=WORD_END) if by_line else ends
 
     def _cut_off_rare_marks(self, text: str, ends: Ints) -> None:
@@ -110,6 +115,8 @@ def train_boundaries(sentences: Sequence[Sequence[Token]], seed: int) -> Learned
     spaces_show_words = cuts_are_rare and with_spaces < _RARE_CUTS * len(tokens)
     names = TEMPLATES if spaces_show_words else TEMPLATES + SEGMENTING_TEMPLATES
     features = feature_keys(names, gaps.attributes(doubtful, matches))
+    is_unspaced = sum(token.space_after for token in tokens) < _FEW_SPACES * len(tokens)
+    cut_numbers = [bool(truth[each.start()] != NO_END) for each in _INSIDE_NUMBER.finditer(text)]
     marks = (mark for mark, uses in Counter(text).items() if uses >= _FEWEST_MARKS)
     return LearnedBoundaries(
         train_classes(names, features, truth[doubtful], GAP_CLASSES, DESCENT, seed),
@@ -117,7 +124,8 @@ def train_boundaries(sentences: Sequence[Sequence[Token]], seed: int) -> Learned
         endings=endings,
         known_words=KnownWords.of(text, truth),
         known_marks="".join(sorted(filter(is_mark, marks))).strip(),
-        is_unspaced=sum(token.space_after for token in tokens) < _FEW_SPACES * len(tokens),
+        is_unspaced=is_unspaced,
+        keeps_numbers=not is_unspaced and sum(cut_numbers) <= _FEW_CUT_NUMBERS * len(cut_numbers),
     )
 
 

@@ -30,9 +30,11 @@ _TOKEN = re.compile(
 _CLITIC = re.compile(
     r"(?i)(?<=.)(n't|'(s|m|d|re|ve|ll))$|(?<=^can)not$|(?<=^gon|^wan)na$|(?<=^got)ta$"
 )
+_FUSED = frozenset(("cannot", "gonna", "wanna", "gotta"))
 _INITIALS = re.compile(r"(?:[A-Za-z]{1,2}\.){2,}|[A-HJ-Z]\.")
 _TITLES = frozenset(("Mr.", "Mrs.", "Ms.", "Dr.", "Prof.", "St.", "vs."))
 _STOP = re.compile(r"[.\u3002\u0964]|[!?\u061f\uff01\uff1f]+")
+_STOPS = frozenset(".!?\u3002\u0964\u061f\uff01\uff1f")
 _CLOSERS = frozenset((*"\"')]}\u201d\u00bb", "''", "-RRB-", "-RSB-", "-RCB-"))
 
 
@@ -52,12 +54,18 @@ class RuledBoundaries:
 
     def ends(self, text: str, by_line: bool) -> Ints:
         """[character] what ends with it."""
-        matches = _TOKEN.finditer(_with_plain_letters(text))
-        words = [span for match in matches for span in self._words(text, match)]
+        words: list[Span] = []
+        for token in _TOKEN.finditer(_with_plain_letters(text)):
+            if token[0].isalnum() and token[0].lower() not in _FUSED:
+                words.append(token.span())
+            else:
+                words += self._words(text, token)
         ends = np.full(len(text), NO_END)
         ends[[end - 1 for _, end in words]] = WORD_END
         for index, (start, end) in enumerate(words):
-            if text[end - 1] == "." or _STOP.fullmatch(text, start, end):
+            if text[end - 1] in _STOPS and (
+                text[end - 1] == "." or _STOP.fullmatch(text, start, end)
+            ):
                 self._end_sentence(text, words, index, by_line, ends)
         return ends
 

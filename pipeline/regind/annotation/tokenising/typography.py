@@ -56,11 +56,13 @@ _IGNORED = re.compile(
 )
 _LONG_DASH = "--+|[\u2014\u2015]+"
 _QUOTE = "|".join(sorted(DOUBLE_QUOTES))
+# ASCII, and the commonest letters of other scripts. None has a variant, so none needs a look.
+_PLAIN = " -~\n\u00c0-\u0131\u0154-\u024f\u0370-\u052f\u0620-\u06ff\u1e00-\u1eff\u4e00-\u9fff"
 _VARIANT = re.compile(
-    rf"""(?=[-`'"\\\[\]{{}} ]|[^ -~\n])     # Most characters are standard already.
+    rf"""(?=[-`'"\\\[\]{{}}] | [ ][!?;:\u00bb] | (?<=\u00ab) | [^{_PLAIN}])
     (?: (?P<escape>{_PENN_ESCAPE}) | (?P<dash>{_LONG_DASH}) | (?P<quote>{_QUOTE})
       | (?P<space> (?<=\u00ab)[ ](?=\S) | [ ](?=\u00bb(?!\w) | [!?;:]+(?![^\s\u00bb"\u201d])) )
-      | [`\[\]{{}}] | [^ -~\n] )""",
+      | [`\[\]{{}}] | [^{_PLAIN}] )""",
     re.VERBOSE,
 )
 
