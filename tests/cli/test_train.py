@@ -240,9 +240,10 @@ def test_stored_parsers_still_open(regind, fixtures, version):
         fixtures / f"formats/parser-trees-{version}.model",
         "-",
         "--function-tags",
-        stdin="Otters sang.",
+        stdin="Otters sang." if version == 1 else "The kettle sang.",
     )
-    assert tree.stdout == "(TOP (S (NP-SBJ (NNS Otters)) (VP (VBD sang)) (. .)))\n"
+    subject = "(NNS Otters)" if version == 1 else "(DT The) (NN kettle)"
+    assert tree.stdout == f"(TOP (S (NP-SBJ {subject}) (VP (VBD sang)) (. .)))\n"
     rows = analysis(
         regind(
             "parse", fixtures / f"formats/parser-ud-{version}.model", "-", stdin="Wugs fepit."

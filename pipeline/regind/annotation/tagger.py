@@ -80,7 +80,7 @@ class Tagger:
         # Each mask comes in three kinds: for any form, for a word, and for a punctuation mark.
         is_for_marks = np.isin(np.arange(masks.shape[1]), self.mark_classes)  # [class]
         narrowed = masks & ~is_for_marks, masks & is_for_marks
-        kinds = [masks, *(np.where(own.any(axis=1)[:, None], own, masks) for own in narrowed)]
+        kinds = [masks, *(np.where(own.any(axis=1, keepdims=True), own, masks) for own in narrowed)]
         is_word = np.fromiter(map(str.isalnum, batch.forms), np.bool_, len(chosen))
         is_mark = np.fromiter(map(self.marks.__contains__, batch.forms), np.bool_, len(chosen))
         return np.concatenate(kinds), chosen + len(masks) * np.where(is_mark, 2, is_word)
