@@ -26,7 +26,9 @@ io:
   agreement: 0.5  # A span needs more than this share of the restarts.
 
 hio:
-  reading: once  # For `regind induce hio`: one decomposition after IO, or em to go on from there.
+  # For `regind induce hio`: one decomposition after IO, em to go on from there, or start for
+  # history from the first iteration. The study gives all three.
+  reading: once
   iterations: 10  # Of that further EM, at most.
 
 ccm:
@@ -47,4 +49,4 @@ compare:
   # are set beside a corpus in Persian only.
   second_corpus: null
 
-folds: null  # A number, such as the paper's 10, adds rows by cross-validation.
+folds: null  # A number, such as the paper's 10, cross-validates. The claims are then judged so.

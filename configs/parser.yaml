@@ -16,6 +16,7 @@ select:
   drop_tags: []
   max_length: null
   test_max_length: null
+  train_size: null  # A number draws so many training sentences, by the seed.
 
 train:
   fast: false  # true gives one small grammar and no rescoring: less accurate, and much faster.

@@ -22,6 +22,7 @@ select:
   drop_tags: [CC]  # Sentences with any of these are left out of every part.
   max_length: null  # In words, punctuation included.
   test_max_length: 20
+  train_size: null  # A number draws so many training sentences, by the seed.
 
 extract:
   scheme: many  # For `regind extract`; the study takes compare.schemes.
@@ -50,4 +51,4 @@ compare:
   all_sentences: true  # A second parsing table, trained and tested without any selection.
   plot_every_tag: true
 
-folds: null  # A number, such as 10, adds a table by cross-validation.
+folds: null  # A number, such as 10, cross-validates. The claims are then judged on all folds.

@@ -1,7 +1,7 @@
 import pytest
 
 from regind.experiment.layers import assignment_layer, bundled_configs
-from regind.studies import load_study
+from regind.studies import configured, study_and_layers
 from regind.support.errors import RegindError
 
 CONFIG = (
@@ -86,3 +86,7 @@ def test_every_bundled_config_loads_by_name_and_by_path(name):
     by_name, by_path = (load_study(str(way), [])[1] for way in (name, bundled_configs()[name]))
     assert by_name.model_dump() == by_path.model_dump()
     assert by_name.study == name
+
+
+def load_study(name, layers):
+    return configured(*study_and_layers(name, layers))

@@ -30,6 +30,12 @@ def test_no_cell_is_lost_when_a_table_is_divided():
     assert "(continued)" in as_latex(WIDE)
 
 
+def test_a_table_has_booktabs_rules_and_one_label():
+    assert as_latex(LONG).count(r"\label{tab:t}") == 1
+    rules = re.findall(r"\\(\w+rule|hline|cline)", as_latex(table(["A"], [[1]], groups=["G"])))
+    assert rules == ["toprule", "cmidrule", "midrule", "bottomrule"]
+
+
 def test_other_scripts_name_their_engine():
     assert as_latex(table(["Word"], [["کتاب"]])).startswith("% !TeX program = xelatex\n")
     assert "xelatex" not in as_latex(LONG)
@@ -38,7 +44,9 @@ def test_other_scripts_name_their_engine():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_long_and_wide_tables_fit_an_article(tmp_path):
     body = as_latex(LONG) + as_latex(WIDE)
-    source = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
+    source = (
+        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
+    )
     (tmp_path / "t.tex").write_text(source, encoding="utf-8")
     command = ["pdflatex", "-interaction=nonstopmode", "t.tex"]
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout

@@ -93,8 +93,9 @@ def io(
 @options.setting(
     "--reading",
     "hio.reading",
-    type=options.choice("once", "em"),
-    help="Decompose IO's rules over their parents once, or go on with EM.",
+    type=options.choice("once", "em", "start"),
+    help="Decompose IO's rules over their parents once; go on with EM from there; or have history "
+    "from the start.",
 )
 @_restarts
 @_max_words

@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING
 import click
 
 from regind.resources import CONFIGS
-from regind.support.errors import RegindError, quoted
+from regind.support.errors import RegindError, counted, quoted
+from regind.support.text import printable
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
 if TYPE_CHECKING:
     from regind.experiment.batch import Planned
+    from regind.experiment.grid_runner import Grid
 
 _STUDIES = ", ".join(sorted(path.stem for path in CONFIGS.glob("*.yaml")))
 _ALL = "all"
@@ -23,6 +25,12 @@ _RUNS = Path("runs")
     "The run folder, or for several studies the folder of theirs.  [default: runs/STUDY]", "DIR"
 )
 @options.assignments
+@click.option(
+    "--vary",
+    metavar="KEY=A,B,...",
+    multiple=True,
+    help="Run once for each value of this config key; may be repeated, for a grid.",
+)
 @options.seed
 @options.jobs
 @options.scheduler
@@ -33,6 +41,7 @@ _RUNS = Path("runs")
 def command(
     studies: tuple[str, ...],
     output: Path | None,
+    vary: tuple[str, ...],
     jobs: int | None,
     scheduler: str | None,
     summary: bool,
@@ -46,6 +55,9 @@ def command(
 
     Studies use a bundled synthetic treebank unless --set corpus.path=TREEBANK names another.
     With corpus.path=public, each downloads the public corpus nearest to its paper's.
+
+    With --vary, each combination of values is a run in a folder of its own. grid.csv and
+    report.html gather them. A grid's folder is runs/STUDY-grid by default.
     """
     from regind.studies import paper_studies
     from regind.support.parallel import workers
@@ -53,43 +65,71 @@ def command(
     names = [each for name in studies for each in (paper_studies() if name == _ALL else [name])]
     several = summary or len(names) > 1
     with console.without_notices(everything=several):
-        planned = _plan(list(dict.fromkeys(names)), output, several)
+        planned, grids = _plan(list(dict.fromkeys(names)), vary, output, several)
         if dry_run:
-            _explain(planned, force, several)
+            _explain(planned, grids, force, several)
             return
         with workers(jobs, scheduler):
-            if several:
+            if several and planned:
                 _run_several(planned, (output or _RUNS) / "index.html", force)
-            else:
+            elif planned:
                 _run_one(planned[0], force)
+            failed = [name for grid in grids for name in _run_grid(grid, force)]
+    if failed:
+        cause = f"{counted(len(failed), 'run')} failed: {'; '.join(failed)}"
+        raise RegindError(cause, "Mend the cause and repeat the command. Finished runs are kept.")
 
 
-def _plan(names: Sequence[str], output: Path | None, several: bool) -> "list[Planned]":
+def _plan(
+    names: Sequence[str], vary: Sequence[str], output: Path | None, several: bool
+) -> "tuple[list[Planned], list[Grid]]":
     """All are planned before any runs, so that a mistake in the settings shows at once."""
     from regind.experiment.batch import Planned
+    from regind.experiment.grid import axes_of, flag_axis
     from regind.experiment.layers import setting_layer
     from regind.experiment.runner import plan_study
-    from regind.studies import load_study
+    from regind.studies import configured, plan_grid, study_and_layers
 
-    planned: list[Planned] = []
-    for name in names:
-        short = Path(name).stem
-        if short in (each.name for each in planned):
+    planned, grids, shorts = [], [], [Path(name).stem for name in names]
+    for number, (given, short) in enumerate(zip(names, shorts, strict=True)):
+        if short in shorts[:number]:
             raise RegindError(f"two runs would share the folder {quoted(short)}", "Rename one.")
         folder = (output or _RUNS) / short if several else output
         place = [setting_layer("output", str(folder), "-o")] if folder else []
-        study, config = load_study(name, [*options.layers(), *place])
-        planned.append(Planned(short, study.title, plan_study(study, config)))
-    return planned
+        name, layers = study_and_layers(given, [*options.layers(), *place])
+        if axes := axes_of(layers, list(map(flag_axis, vary))):
+            with console.without_notices(everything=True):
+                grids.append(plan_grid(name, layers, axes))
+        else:
+            study, config = configured(name, layers)
+            planned.append(Planned(short, study.title, plan_study(study, config)))
+    return planned, grids
 
 
-def _explain(planned: "Sequence[Planned]", force: bool, several: bool) -> None:
+def _explain(planned: "list[Planned]", grids: "list[Grid]", force: bool, several: bool) -> None:
     from regind.experiment.runner import explain
 
-    for name, _, plan in planned:
+    plans = [(f"{name}: " * several, plan) for name, _, plan in planned]
+    for grid in grids:
+        plans += [(f"{grid.folder.name}: " * several + f"{c.label}: ", own) for c, own in grid.runs]
+    for prefix, plan in plans:
         for stage, reason in explain(plan, force):
-            label = f"{name}: {stage}" if several else stage
+            label = printable(prefix + stage)
             click.echo(f"run   {label}: {reason}" if reason else f"skip  {label}: it is up to date")
+
+
+def _run_grid(grid: "Grid", force: bool) -> list[str]:
+    """Returns the runs that failed."""
+    from regind.experiment.grid_runner import execute_grid
+    from regind.report.summary import grid_as_text
+
+    with console.stage_progress(grid.stage_count, numbered=True) as show:
+        results, runs = execute_grid(grid, force, show)
+    if results:
+        click.echo(grid_as_text(results), nl=False)
+        places = grid.folder / "report.html", grid.folder / "grid.csv"
+        console.log.info("The report is %s, and all figures are in %s.", *places)
+    return [run.setting() for run in runs if run.reason]
 
 
 def _run_one(study: "Planned", force: bool) -> None:

@@ -1,10 +1,12 @@
 """The train, dev and test parts of a corpus, and ways to cut any sequence into them."""
 
 import logging
+import random
 from collections.abc import Sequence
 from typing import Literal, TypeVar
 
 from regind.support.errors import RegindError, counted
+from regind.treebank.options import Draw
 from regind.treebank.sentence import Sentence
 
 log = logging.getLogger(__name__)
@@ -34,6 +36,23 @@ def fold_parts(items: Sequence[Item], folds: int, fold: int) -> dict[Part, list[
     for position, item in enumerate(items):
         parts[roles.get(position * folds // len(items), "train")].append(item)
     return parts
+
+
+def drawn(items: Sequence[Item], draw: Draw | None) -> list[Item]:
+    """A sample of training sentences, in their order. Without a draw, all of them."""
+    if draw is None:
+        return list(items)
+    if draw.size > len(items):
+        log.warning(
+            "select.train_size is %s, but the training set has only %s. All are used.",
+            f"{draw.size:,}",
+            counted(len(items), "sentence"),
+        )
+    # Of Python's random functions, only this one is promised to stay the same.
+    generator = random.Random(draw.seed)
+    ranks = [generator.random() for _ in items]
+    chosen = sorted(range(len(items)), key=ranks.__getitem__)[: draw.size]
+    return [items[at] for at in sorted(chosen)]
 
 
 def warn_of_overlap(train: Sequence[Sentence], held_out: Sequence[Sentence], part: str) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from regind.corpora.file_reader import FileReader
 from regind.corpora.numbering import select_files
-from regind.corpora.parts import in_order
+from regind.corpora.parts import drawn, in_order
 from regind.corpora.resolving import Resolved, resolve
 from regind.support.errors import RegindError, counted, location, quoted
 from regind.treebank.options import Need, Reading, Selection
@@ -34,7 +34,8 @@ def read_sentences(
     """
     reader = _reader_for(reading, need)
     resolved = resolve(paths, reader.skipped, reader.reading)
-    yield from _read(reader, resolved, selection, quiet)
+    sentences = _read(reader, resolved, selection, quiet)
+    yield from drawn(list(sentences), selection.draw) if selection.draw else sentences
 
 
 def read_files(files: Sequence[Path], reading: Reading, need: Need) -> Iterator[Sentence]:
@@ -43,11 +44,11 @@ def read_files(files: Sequence[Path], reading: Reading, need: Need) -> Iterator[
 
 
 def select(sentences: Sequence[Sentence], selection: Selection, name: str) -> list[Sentence]:
-    """Apply a selection's tags and length to sentences that are already read."""
+    """Apply a selection's tags, length and draw to sentences that are already read."""
     kept = [sentence for sentence in sentences if not _reason_to_drop(sentence, selection)]
     if not kept:
         raise _empty_selection(len(sentences), name)
-    return kept
+    return drawn(kept, selection.draw)
 
 
 def note_unseen_tags(tags: Iterable[str], name: str) -> None:

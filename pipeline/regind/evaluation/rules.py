@@ -44,6 +44,10 @@ class RuleJudge:
     def treebank_left_side(self, number: int) -> str | None:
         return self._lefts.get(self.rules[number - 1].right)
 
+    def covering_share(self, count: int) -> float:
+        """The share of the first so many rules that span a treebank phrase at least once."""
+        return sum(self.good_uses[number] > 0 for number in range(1, count + 1)) / count
+
     def scores(self, count: int) -> RuleScores:
         rules, numbers = self.rules[:count], range(1, count + 1)
         whole = [rule for rule in rules if rule in self._gold]

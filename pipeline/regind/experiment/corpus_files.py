@@ -55,7 +55,7 @@ def training_parts(
         sentences, held_out = parts["train"], parts["dev"]
     if dev:
         reading = replace(reading, preferred_tags=sentences[0].tag_column)
-        whole = replace(selection, files=None, sections=None)
+        whole = replace(selection, files=None, sections=None, draw=None)
         held_out = list(read_sentences(dev, reading, whole, need))
         warn_of_overlap(sentences, held_out, "dev")
     return sentences, held_out

@@ -87,20 +87,20 @@ def file_layer(path: Path) -> Layer:
     return layer
 
 
-def setting_layer(dotted_key: str, value: Any, source: str) -> Layer:
-    """One setting, from the flag or argument named `source`."""
+def setting_layer(dotted_key: str, value: Any, source: str, line: int | None = None) -> Layer:
+    """One setting, from the flag, argument or file named `source`."""
     key = tuple(dotted_key.split("."))
-    layer = Layer(origins={key[:end]: Origin(source) for end in range(1, len(key) + 1)})
+    layer = Layer(origins={key[:end]: Origin(source, line) for end in range(1, len(key) + 1)})
     for name in reversed(key):
         value = {name: value}
     layer.values = value
     return layer
 
 
-def assignment_layer(assignment: str) -> Layer:
+def assignment_layer(assignment: str, source: str = "") -> Layer:
     """What `--set KEY=VALUE` gives. Lists, mappings and quoted text are read as YAML."""
     key, equals, text = (part.strip() for part in assignment.partition("="))
-    source = f"--set {assignment}"
+    source = source or f"--set {assignment}"
     if not key or not equals:
         raise RegindError("this is not KEY=VALUE", "Write it like --set seed=1.", source)
     layer = setting_layer(key, None if text in _NULLS else text, source)

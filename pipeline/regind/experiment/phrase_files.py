@@ -46,7 +46,7 @@ def write_phrases(source: PhraseSource, output: Path, needs_trees: bool = True) 
     rows, from_dependencies, longest = [], False, 0
     need: Need = "heads" if needs_trees else "tags"
     record = TagRecord()
-    stream = read_sentences(source.files, source.reading, source.select.selection(), need)
+    stream = read_sentences(source.files, source.reading, source.select.undrawn().selection(), need)
     for sentence in record.watch(stream):
         tags = word_tags(sentence)
         if tags and len(tags) <= (source.max_words or len(tags)):

@@ -123,9 +123,12 @@ class RunFolder:
         corpus, recorded = self.config.corpus, self._recorded()
         if corpus.path or corpus.train or not recorded:
             return corpus, self.config.select
+        select = self._given("select")
+        if "train_size" in select:
+            select["train_seed"] = self.config.select.train_seed
         return (
             recorded[0].model_copy(update=self._given("corpus")),
-            recorded[1].model_copy(update=self._given("select")),
+            recorded[1].model_copy(update=select),
         )
 
     def _recorded(self) -> tuple[CorpusSettings, SelectSettings] | None:

@@ -2,7 +2,7 @@
 
 import logging
 import shutil
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +19,7 @@ from regind.experiment.corpus_files import refuse_overwriting
 from regind.experiment.plan import Plan, Stage
 from regind.experiment.settings import Config
 from regind.report.page import write_report
+from regind.report.results import Curves
 from regind.support.errors import RegindError, counted
 from regind.support.files import digest, digest_text, remove_partial_files
 from regind.support.packed import is_member
@@ -38,6 +39,7 @@ class Study(Generic[StudyConfig]):
     wsj_sections: Mapping[Part, str] = field(default_factory=lambda: WSJ_SECTIONS)
     # The settings that corpus.path=public stands for: the public data nearest to the paper's.
     public: Mapping[str, str] = field(default_factory=lambda: {"corpus.path": "ptb-sample"})
+    curves: Sequence[Curves] = ()  # The metrics that a grid plots.
     splits: bool = True  # An unsupervised study has no use for the train, dev and test parts.
 
 
@@ -54,6 +56,8 @@ def plan_study(study: Study[StudyConfig], config: StudyConfig) -> Plan:
             "Split a study's corpus with corpus.sections or corpus.files.",
         )
     caption = corpus.caption if study.splits else corpus.name
+    if config.select.train_size:
+        caption += f", trained on at most {counted(config.select.train_size, 'sentence')}"
     log.info("Corpus: %s.", caption)
     plan = Plan(config.folder)
     study.add_stages(plan, config, corpus)

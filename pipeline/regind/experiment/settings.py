@@ -25,7 +25,7 @@ from regind.evaluation.brackets import Convention
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.layers import Key, Layer, bundled_configs, file_layer, resolve
 from regind.support.errors import RegindError
-from regind.treebank.options import Format, Reading, Selection, TagChoice
+from regind.treebank.options import Draw, Format, Reading, Selection, TagChoice
 
 Item = TypeVar("Item")
 
@@ -62,6 +62,7 @@ Several = Annotated[list[Item], BeforeValidator(_as_list)]  # One value may stan
 Ranges = Annotated[str, BeforeValidator(_joined), AfterValidator(_checked_ranges)]
 Alpha = Annotated[float | Literal["auto"], PlainValidator(_alpha)]
 Count = Annotated[int, Field(ge=1)]
+Seed = Annotated[int, Field(ge=0, lt=2**32)]
 
 
 class Section(BaseModel):
@@ -132,13 +133,26 @@ class SelectSettings(Section):
     drop_tags: Several[str] = []
     max_length: Count | None = None
     test_max_length: Count | None = None
+    train_size: Count | None = None
+    train_seed: Seed | None = (
+        None  # It draws those sentences. `Config.load` makes it the run's own.
+    )
     # These two choose among the files of a treebank that a command names.
     sections: Ranges | None = None
     files: Ranges | None = None
 
     def selection(self, part: Part = "train") -> Selection:
         length = (self.test_max_length if part == "test" else None) or self.max_length
-        return Selection(self.sections, self.files, tuple(self.drop_tags), length)
+        draw = self.draw if part == "train" else None
+        return Selection(self.sections, self.files, tuple(self.drop_tags), length, draw)
+
+    @property
+    def draw(self) -> Draw | None:
+        return Draw(self.train_size, self.train_seed or 0) if self.train_size else None
+
+    def undrawn(self) -> "SelectSettings":
+        """For a study that draws its training sentences at a later stage."""
+        return self.model_copy(update={"train_size": None, "train_seed": None})
 
 
 class Config(Section):
@@ -146,7 +160,7 @@ class Config(Section):
 
     study: str
     output: str
-    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    seed: Seed = 0
     corpus: CorpusSettings = CorpusSettings()
     select: SelectSettings = SelectSettings()
 
@@ -160,8 +174,13 @@ class Config(Section):
             if (named := layer.values.get("study", study)) != study:
                 remedy = f"Give a config for {study}, or use `regind run` with this one."
                 raise layer.origins["study",].error(f"the study is {named!r}, not {study}", remedy)
+            if "vary" in layer.values:
+                raise layer.origins["vary",].error("this is a grid", "Give it to `regind run`.")
         bundled = file_layer(bundled_configs()[study])
         config = resolve(cls, [bundled, *layers])
+        if config.select.train_size and config.select.train_seed is None:
+            select = config.select.model_copy(update={"train_seed": config.seed})
+            config = config.model_copy(update={"select": select})
         config._given = frozenset(key for layer in layers for key in layer.origins)
         last = {key: layer for layer in layers for key in layer.origins}
         config._repeated = frozenset(
@@ -186,6 +205,7 @@ class Config(Section):
     def named_selection(self, part: Part = "train") -> Selection:
         """For a treebank that a command names, which is whole unless the user says otherwise."""
         own = {name: value for name, value in self.select if self.given(f"select.{name}")}
+        own["train_seed"] = self.select.train_seed
         return SelectSettings(**own).selection(part)
 
 

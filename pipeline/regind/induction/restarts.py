@@ -17,7 +17,8 @@ from regind.support.parallel import parallel_map
 Result = TypeVar("Result")
 
 # "hio" decomposes IO's rules over their parents once, and "hio_em" goes on with EM from there.
-Method = Literal["io", "hio", "hio_em"]
+# "hio_start" has history from the first iteration.
+Method = Literal["io", "hio", "hio_em", "hio_start"]
 
 _LEAST_POSTERIOR = 1e-6  # CCM discourages a span, but never forbids it.
 # Threads wait for each other between the many short kernels, but processes take time to start.
@@ -65,35 +66,42 @@ def run_restart(
     restart: int,
     label: str | None = None,
 ) -> dict[Method, TrainedGrammar]:
-    """The methods are stations on one way, so asking for several costs no more than the last."""
+    """All methods start from one random grammar. The first three are stations on one way."""
     generator = np.random.default_rng([schedule.seed, restart])
-    counts = em.random_grammar(schedule.symbols, len(training.tags), generator)
+    start = em.random_grammar(schedule.symbols, len(training.tags), generator)
+    found: dict[Method, TrainedGrammar] = {}
+
+    def keep(method: Method, counts: em.RuleTables, trace: list[float]) -> None:
+        if method in methods:
+            tables = em.pruned(counts)
+            likelihood = em.log_likelihood(training.graph, tables)
+            found[method] = TrainedGrammar(named_grammar(tables, training.tags), likelihood, trace)
+
+    if "hio_start" in methods:
+        keep("hio_start", *_converged(schedule, training, em.with_history(start), label))
+    if set(methods) == {"hio_start"}:
+        return found
+    counts, trace = _converged(schedule, training, start, label)
+    keep("io", counts, trace)
+    if "hio" in methods or "hio_em" in methods:
+        lifted = em.with_history(em.pruned(counts))
+        counts, once = em.train(training.graph, lifted, em.Stopping(1, 0))
+        keep("hio", counts, trace + once)
+        if "hio_em" in methods:
+            counts, further = em.train(training.graph, counts, schedule.history, label=label)
+            keep("hio_em", counts, trace + once + further)
+    return found
+
+
+def _converged(
+    schedule: Schedule, training: RestartData, counts: em.RuleTables, label: str | None
+) -> tuple[em.RuleTables, list[float]]:
+    """EM from these counts to its end, led at first by CCM if there is a guide."""
     if training.guide:
         graph, scores = training.guide
         counts, _ = em.train(graph, counts, schedule.guided, scores, label)
     stopping = schedule.freed if training.guide else schedule.plain
-    counts, trace = em.train(training.graph, counts, stopping, label=label)
-    found: dict[Method, TrainedGrammar] = {}
-
-    def keep(method: Method) -> None:
-        if method in methods:
-            tables = em.pruned(counts)
-            likelihood = em.log_likelihood(training.graph, tables)
-            found[method] = TrainedGrammar(
-                named_grammar(tables, training.tags), likelihood, trace[:]
-            )
-
-    keep("io")
-    if "hio" in methods or "hio_em" in methods:
-        lifted = em.with_history(em.pruned(counts))
-        counts, more = em.train(training.graph, lifted, em.Stopping(1, 0))
-        trace += more
-        keep("hio")
-    if "hio_em" in methods:
-        counts, more = em.train(training.graph, counts, schedule.history, label=label)
-        trace += more
-        keep("hio_em")
-    return found
+    return em.train(training.graph, counts, stopping, label=label)
 
 
 def map_restarts(

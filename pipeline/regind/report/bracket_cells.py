@@ -3,7 +3,6 @@
 from statistics import mean, stdev
 
 from regind.evaluation.bracket_runs import BracketRuns
-from regind.evaluation.significance import interval
 from regind.report.results import Cell, interval_cell
 
 BASELINES = {
@@ -29,7 +28,7 @@ def percent_interval(bounds: tuple[float, float]) -> str:
 def score_cells(outcome: BracketRuns, seed: int) -> list[Cell]:
     """UP, UR, F1 and its interval."""
     means = map(percent, (outcome.precision, outcome.recall, outcome.f1))
-    return [*means, percent_interval(interval(outcome.by_sentence, seed))]
+    return [*means, percent_interval(outcome.interval(seed))]
 
 
 def one_decimal(columns: list[str]) -> dict[str, int]:

@@ -1,4 +1,4 @@
-"""Tables for LaTeX that fit the page of an `article`, and need no package.
+"""Tables for LaTeX that fit the page of an `article`. They need the package booktabs.
 
 TeX cannot be asked for its measures here, so they are estimated from Computer Modern's.
 """
@@ -30,7 +30,7 @@ _FONTS = (
     _Font(r"\footnotesize", 8.5, 9.5),
     _Font(r"\scriptsize", 8.0, 8),
 )
-_PAGE_WIDTH, _PAGE_HEIGHT, _PADDING, _TITLE_HEIGHT = 342, 530, 3, 50  # In points.
+_PAGE_WIDTH, _PAGE_HEIGHT, _PADDING, _TITLE_HEIGHT = 342, 530, 3, 62  # In points.
 _OTHER_FONT = 1.25  # Fonts that cover many scripts are wider, and their lines taller.
 _LONGEST_WORD = 14  # In letters; a longer one may break.
 _NARROWEST_WRAPPED = 7  # In ems.
@@ -59,7 +59,7 @@ _SYMBOLS = {
     "²": r"$^2$",
 }
 _ESCAPES = str.maketrans(_SYMBOLS)
-# What pdflatex sets with no package.
+# What pdflatex sets with no package for fonts.
 _PLAIN_LETTERS = frozenset("àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿœčćěğłńňőřśşšűźżž")
 _ENGINE_NOTE = (
     "% !TeX program = xelatex",
@@ -75,7 +75,8 @@ def as_latex(table: Table) -> str:
     plain = all(map(_is_plain, set(printable(text))))
     stretch = 1.0 if plain else _OTHER_FONT
     title = re.sub(r"^Table \d+\. ", "", table.title)  # LaTeX numbers its tables itself.
-    lines = [] if plain else list(_ENGINE_NOTE)
+    label = re.sub(r"[^A-Za-z0-9-]+", "-", table.label or table.name).strip("-")
+    lines = [*(() if plain else _ENGINE_NOTE), r"% Needs \usepackage{booktabs}"]
     parts = [
         (part, layout, rows)
         for part, layout in _side_by_side(table, stretch)
@@ -88,6 +89,7 @@ def as_latex(table: Table) -> str:
             r"\begin{table}[htbp]",
             r"\centering",
             rf"\caption{{{_escape(title)}{' (continued)' * bool(number)}}}",
+            *[rf"\label{{tab:{label}}}"] * (not number),
             rf"\smallskip{layout.font.command}\setlength{{\tabcolsep}}{{{_PADDING}pt}}",
             *_tabular(part, layout, rows, stretch),
         ]
@@ -206,10 +208,11 @@ def _tabular(table: Table, layout: _Layout, rows: list[list[str]], stretch: floa
                 texts.append(rf"\parbox[{anchor}]{{{points}pt}}{{{content}}}")
         return " & ".join(texts) + r" \\"
 
-    lines = [rf"\begin{{tabular}}{{{''.join('lr'[right] for right in numeric)}}}", r"\hline"]
+    lines = [rf"\begin{{tabular}}{{{''.join('lr'[right] for right in numeric)}}}", r"\toprule"]
     if groups := group_spans(table):
         headings = (rf"\multicolumn{{{g.size}}}{{c}}{{{_escape(g.heading)}}}" for g in groups)
-        rules = (rf"\cline{{{g.first + 1}-{g.first + g.size}}}" for g in groups if g.heading)
+        spans = (f"{g.first + 1}-{g.first + g.size}" for g in groups if g.heading)
+        rules = (rf"\cmidrule(lr){{{span}}}" for span in spans)
         lines.append(" & ".join(headings) + r" \\" + "".join(rules))
-    lines += [line(table.columns, "b"), r"\hline", *(line(row, "t") for row in rows)]
-    return [*lines, r"\hline", r"\end{tabular}"]
+    lines += [line(table.columns, "b"), r"\midrule", *(line(row, "t") for row in rows)]
+    return [*lines, r"\bottomrule", r"\end{tabular}"]

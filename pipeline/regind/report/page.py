@@ -7,7 +7,7 @@ import base64
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import yaml
@@ -28,33 +28,58 @@ from regind.support.text import printable
 _PLOTS_WORTH_PROCESSES = 12
 
 
-def write_report(
-    findings: Path, about: Json, results_file: Path, page: Path, tables: Path, plots: Path
-) -> None:
+class Products(NamedTuple):
+    """Where the results, the page, and the folders of tables and plots go."""
+
+    results: Path
+    page: Path
+    tables: Path
+    plots: Path
+
+
+class Link(NamedTuple):
+    """From a grid's page to one of its runs."""
+
+    text: str
+    address: str
+    failure: str
+
+
+def write_report(findings: Path, about: Json, *places: Path) -> None:
+    """A run's last stage. The `places` are its `Products`."""
     results = Results(**dict(read_findings(findings)), **about)
-    if results.synthetic:
+    if results.synthetic and results.claims:
         results.claims = [claim.model_copy(update={"verdict": None}) for claim in results.claims]
-    earlier = _earlier_names(results_file)
+        results.answer = summary.SYNTHETIC_ANSWER
+    write_products(results, Products(*places))
+
+
+def write_products(results: Results, places: Products, links: Sequence[Link] = ()) -> None:
+    """The results' own file goes last, so that it is there only if all the rest is."""
+    from regind.report.plots import FILE_ENDINGS
+
+    earlier = _earlier_names(places.results)
     images = _render_plots(results)
     texts = {
         table.name + suffix: write(table)
         for table in _standalone_tables(results)
         for suffix, write in WRITERS.items()
     }
-    write_folder(tables, texts, [name + suffix for name in earlier for suffix in WRITERS])
-    write_folder(plots, images, [name + suffix for name in earlier for suffix in (".svg", ".pdf")])
-    write_text(page, render_page(results, images))
-    RESULTS_FORMAT.write(results_file, results.model_dump(mode="json"))
+    write_folder(places.tables, texts, [name + end for name in earlier for end in WRITERS])
+    write_folder(places.plots, images, [name + end for name in earlier for end in FILE_ENDINGS])
+    write_text(places.page, render_page(results, images, links))
+    RESULTS_FORMAT.write(places.results, results.model_dump(mode="json"))
 
 
-def render_page(results: Results, images: dict[str, bytes]) -> str:
-    """One file with no scripts and no links to others."""
+def render_page(results: Results, images: dict[str, bytes], links: Sequence[Link] = ()) -> str:
+    """One file with no scripts. It needs no other, though a grid's page links to its runs."""
     from regind.report.plots import render_narrow
 
     key_plot = next((plot for plot in results.plots if plot.name == results.key_plot), None)
     return _render(
         "report.html",
         results=results,
+        links=links,
         settings=yaml.safe_dump(results.config, sort_keys=False, allow_unicode=True),
         images=images,
         narrow_plot=render_narrow(key_plot) if key_plot else b"",
@@ -100,8 +125,14 @@ def _standalone_tables(results: Results) -> list[Table]:
     """A table's file is read without the page, so its caption names the corpus."""
     source = f"Corpus: {results.corpus}." + f" {summary.SYNTHETIC_NOTE}" * results.synthetic
     tables = [*results.tables, *([summary.claims_table(results)] if results.claims else [])]
+    study = f"{results.config.get('study', '')}{'-grid' * ('vary' in results.config)}"
     return [
-        table.model_copy(update={"caption": f"{source} {table.caption}".strip()})
+        table.model_copy(
+            update={
+                "caption": f"{source} {table.caption}".strip(),
+                "label": f"{study}-{table.name}",
+            }
+        )
         for table in tables
     ]
 

@@ -25,6 +25,7 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # PRP$ is a tag, not the start of a formula.
     "svg.fonttype": "none",
     "svg.hashsalt": "regind",
+    "axes.titlesize": 10,
     "axes.spines.top": False,
 }
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -34,12 +35,20 @@ _PANEL_WIDTH, _PANEL_HEIGHT, _LEGEND_ROW = 4.8, 3.3, 0.22
 _MARGIN_LEFT, _MARGIN_RIGHT, _MARGIN_TOP, _MARGIN_BOTTOM = 0.8, 0.65, 0.35, 0.55
 _SLANTED_NAMES = 0.7
 
+# For a paper in two columns. ACL's are 7.7 cm wide, and most others a little wider.
+_COLUMN_WIDTH, _COLUMN_PANEL_HEIGHT, _LETTERS_IN_COLUMN = 3.03, 2.0, 50
+_COLUMN_STYLE: dict[Any, Any] = {"font.size": 8, "axes.titlesize": 8, "axes.labelpad": 2}
+FILE_ENDINGS = (".svg", ".pdf", "-column.pdf")
+
 
 def render_plot(plot: Plot) -> dict[str, bytes]:
     """The plot's files, by name."""
     with _styled(plot):
         figure = _figure(plot, min(2, len(plot.panels)), narrow=False)
-        return {f"{plot.name}.{kind}": _saved(figure, kind) for kind in _UNDATED}
+        files = [_saved(figure, "svg"), _saved(figure, "pdf")]
+        mpl.rcParams.update(_COLUMN_STYLE)
+        files.append(_saved(_column_figure(plot), "pdf"))
+    return {plot.name + end: content for end, content in zip(FILE_ENDINGS, files, strict=True)}
 
 
 def render_narrow(plot: Plot) -> bytes:
@@ -65,8 +74,8 @@ def _saved(figure: Figure, kind: str) -> bytes:
     return stream.getvalue()
 
 
-def _has_long_names(panel: Panel) -> bool:
-    return len(panel.x_names) * max(map(len, panel.x_names), default=0) > _LETTERS_ALONG_AXIS
+def _has_long_names(panel: Panel, letters: int = _LETTERS_ALONG_AXIS) -> bool:
+    return len(panel.x_names) * max(map(len, panel.x_names), default=0) > letters
 
 
 def _figure(plot: Plot, columns: int, narrow: bool) -> Figure:
@@ -95,10 +104,45 @@ def _figure(plot: Plot, columns: int, narrow: bool) -> Figure:
     return figure
 
 
-def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Any]:
+def _column_figure(plot: Plot) -> Figure:
+    """The panels one above the other, at the size at which they will be printed."""
+    longest = max(len(label) for label in _legend_labels(plot))
+    legend_columns = 2 if longest < _LETTERS_IN_COLUMN // 2 - 6 else 1
+    legend_height = 0.165 * math.ceil(len(_legend_labels(plot)) / legend_columns) + 0.1
+    left, top = 0.56, 0.22
+    has_right_axis = any(series.right_axis for panel in plot.panels for series in panel.series)
+    right = 0.5 if has_right_axis else 0.14
+    letters = _LETTERS_ALONG_AXIS * 2 // 3
+    slants = [0.9 * _has_long_names(panel, letters) for panel in plot.panels]
+    height = _COLUMN_PANEL_HEIGHT * len(plot.panels) + sum(slants) + legend_height
+    figure, ceiling = Figure(figsize=(_COLUMN_WIDTH, height)), height
+    legend: dict[str, Any] = {}
+    for panel, slant in zip(plot.panels, slants, strict=True):
+        inner = _COLUMN_PANEL_HEIGHT - top - 0.4
+        width = 1 - (left + right) / _COLUMN_WIDTH
+        box = left / _COLUMN_WIDTH, (ceiling - top - inner) / height, width, inner / height
+        legend.update(_draw_panel(figure.add_axes(box), panel, letters, angle=60))
+        ceiling -= _COLUMN_PANEL_HEIGHT + slant
+    names = list(map(printable, legend))
+    spacing: dict[str, Any] = {"columnspacing": 1, "handlelength": 1.5, "labelspacing": 0.3}
+    figure.legend(
+        legend.values(), names, loc="lower center", ncols=legend_columns, frameon=False, **spacing
+    )
+    return figure
+
+
+def _legend_labels(plot: Plot) -> set[str]:
+    bands = {panel.band_label for panel in plot.panels if panel.bands}
+    return bands | {series.label for panel in plot.panels for series in panel.series}
+
+
+def _draw_panel(
+    axes: Axes, panel: Panel, letters: int = _LETTERS_ALONG_AXIS, angle: int = 35
+) -> dict[str, Any]:
+    """Names along x stand at this `angle` if they take more than so many `letters`."""
     right = axes.twinx() if any(series.right_axis for series in panel.series) else None
     axes.spines["right"].set_visible(False)
-    axes.set_title(printable(panel.title), y=1.0, fontsize=10)
+    axes.set_title(printable(panel.title), y=1.0)
     axes.set_xlabel(printable(panel.x_label))
     axes.set_ylabel(printable(panel.y_label))
     axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
@@ -113,9 +157,9 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Any]:
     if panel.x_names:
         axes.set_xticks(range(1, len(panel.x_names) + 1), list(map(printable, panel.x_names)))
         axes.set_xlim(0.5, len(panel.x_names) + 0.5)
-        if _has_long_names(panel):
+        if _has_long_names(panel, letters):
             for name in axes.get_xticklabels():
-                name.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
+                name.set(rotation=angle, horizontalalignment="right", rotation_mode="anchor")
     if right:
         right.set_ylabel(printable(panel.right_label))
         low, high = right.get_ylim()
@@ -141,6 +185,9 @@ def _draw_series(axes: Axes, series: Series, number: int) -> Any:
         marker="" if is_line and len(y) > _MOST_MARKED_POINTS else marker,
         markersize=3 if is_line else 6,
     )
+    if series.band:
+        lows, highs = zip(*series.band, strict=True)
+        axes.fill_between(series.x, lows, highs, color=colour, alpha=0.18, linewidth=0)
     if series.errors:
         axes.errorbar(series.x, y, series.errors, fmt="none", ecolor=colour, elinewidth=0.8)
     for note, *point in zip(series.notes, series.x, y, strict=False):

@@ -1,9 +1,10 @@
 """What a study finds, as plain data. Every table, plot and page is drawn from this."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from regind.support.stored import StoredFormat
 from regind.support.validation import Checked
@@ -44,6 +45,7 @@ class Table(Exhibit):
     groups: list[str] = []
     rows: list[list[Cell]]
     digits: dict[str, int] = {}  # Decimals by group, or else by column, where not three.
+    label: str = Field(default="", exclude=True)  # For LaTeX, where it is not the name.
 
     @model_validator(mode="after")
     def _a_group_for_each_column(self) -> Self:
@@ -61,6 +63,7 @@ class Series(Checked):
     style: Literal["line", "points", "level"] = "line"
     colour: int | None = None  # A place in the palette, to pair series; by default their order.
     errors: list[float] = []
+    band: list[tuple[float, float]] = []  # For each x, the ends of a shaded range around y.
     notes: list[str] = []  # A text beside each point.
     right_axis: bool = False
 
@@ -84,6 +87,14 @@ class Plot(Exhibit):
     panels: list[Panel]
 
 
+class Curves(NamedTuple):
+    """Some of a study's metrics that share a scale, which a grid draws in one panel."""
+
+    title: str
+    measure: str
+    labels: Mapping[str, str]  # By the metric's name.
+
+
 class Node(Checked):
     label: str
     note: str = ""
@@ -105,10 +116,11 @@ class Drawing(Exhibit):
 
 
 class Findings(Checked):
-    """The report opens with `citation`, `question`, `claims`, `claims_note` and `key_plot`."""
+    """The report opens with the fields up to `key_plot`."""
 
     citation: str = ""  # Authors, year and title.
     question: str = ""  # Two sentences.
+    answer: str = ""  # One plain sentence, made from the verdicts. See `answers.py`.
     claims: list[Claim] = []  # The paper's own, and not our additions.
     claims_note: str = ""  # What a reader must know to weigh the verdicts.
     key_plot: str = ""  # The name of the plot that shows the answer.

@@ -12,6 +12,7 @@ from regind.report.terms import Glossary
 from regind.support.text import printable
 
 SYNTHETIC_NOTE = "The treebank is synthetic, so its scores mean nothing and no verdict is given."
+SYNTHETIC_ANSWER = "Only a real treebank can tell."
 VERDICT_NOTE = (
     "Verdicts: yes, the effect is significant and its 95% interval reaches the paper's figure; "
     "partly, it is there but smaller; no, it is reversed, or absent with the paper's figure out "
@@ -67,7 +68,7 @@ def claims_table(results: Results) -> Table:
 
 def run_as_text(results: Results) -> str:
     """The claims come last, which in a terminal is what stays in view."""
-    blocks = [_wrapped(f"{results.title}, on {results.corpus}.", results.citation)]
+    blocks = _opening(results)
     blocks += [as_text(table) for table in results.tables if table.headline]
     if results.claims:
         table = claims_table(results)
@@ -75,6 +76,24 @@ def run_as_text(results: Results) -> str:
     if results.synthetic or results.claims:
         blocks.append(_wrapped(SYNTHETIC_NOTE if results.synthetic else VERDICT_NOTE))
     return "\n".join(blocks)
+
+
+def grid_as_text(results: Results) -> str:
+    """A grid's tables have a column for each setting, so the terminal gets only the main ones."""
+    shown = [table for table in results.tables if table.name in ("main-metrics", "verdicts")]
+    blocks = [*_opening(results), *map(as_text, reversed(shown))]
+    if results.synthetic or results.answer:
+        blocks.append(_wrapped(SYNTHETIC_NOTE if results.synthetic else VERDICT_NOTE))
+    return "\n".join(blocks)
+
+
+def _opening(results: Results) -> list[str]:
+    heading = _wrapped(f"{results.title}, on {results.corpus}.", results.citation)
+    return list(filter(None, (heading, _question_and_answer(results))))
+
+
+def _question_and_answer(results: Results) -> str:
+    return _wrapped(results.question, results.answer and f"Answer: {results.answer}")
 
 
 def runs_as_text(outcomes: Sequence[Outcome], index: Path) -> str:
@@ -86,8 +105,9 @@ def runs_as_text(outcomes: Sequence[Outcome], index: Path) -> str:
             blocks.append(_wrapped(f"{title}: skipped.", reason))
         else:
             heading = title if corpus else f"{title}, on {results.corpus}"
-            table = claims_table(results).model_copy(update={"title": heading, "caption": ""})
-            blocks.append(as_text(table) if table.rows else _wrapped(f"{heading}: no claims."))
+            table = claims_table(results).model_copy(update={"title": "", "caption": ""})
+            opening = _wrapped(heading) + _question_and_answer(results)
+            blocks.append(opening + as_text(table) if table.rows else opening)
     if not all(results.synthetic for results in finished):
         blocks.append(_wrapped(VERDICT_NOTE))
     ending = [f"The reports, which explain the terms: {printable(str(index))}"]

@@ -5,12 +5,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from regind.experiment.grid import VARY, Axis, combinations
 from regind.experiment.layers import Layer, bundled_configs, file_layer, setting_layer
 from regind.experiment.settings import Config
 from regind.support.errors import RegindError, quoted, suggest
 
 PUBLIC = "public"
 if TYPE_CHECKING:
+    from regind.experiment.grid_runner import Grid
     from regind.experiment.runner import Study
 
 MAIN_STUDY = "rule-bodies"
@@ -23,19 +25,45 @@ def paper_studies() -> list[str]:
     return sorted(names, key=lambda name: name != MAIN_STUDY)
 
 
-def load_study(name_or_file: str, layers: Sequence[Layer]) -> "tuple[Study[Any], Config]":
-    """A study by its name, or by a config file that names it, with its resolved settings."""
-    known, name, path = bundled_configs(), name_or_file, Path(name_or_file)
+def study_and_layers(name_or_file: str, layers: Sequence[Layer]) -> tuple[str, list[Layer]]:
+    """The study's name, and the user's settings with those of the file first, if it is one."""
+    known, path = bundled_configs(), Path(name_or_file)
+    if name_or_file in known:
+        return name_or_file, list(layers)
+    if not path.is_file() and not path.suffix and name_or_file != "-":
+        cause = f"there is no study or config file {quoted(name_or_file)}"
+        raise RegindError(cause, suggest(name_or_file, known))
+    own = file_layer(path)
+    name = str(own.values.get("study", MAIN_STUDY))
     if name not in known:
-        if not path.is_file() and not path.suffix and name != "-":
-            raise RegindError(
-                f"there is no study or config file {quoted(name)}", suggest(name, known)
-            )
-        layers = [file_layer(path), *layers]
-        name = str(layers[0].values.get("study", MAIN_STUDY))
-        if name not in known:
-            origin = layers[0].origins["study",]
-            raise origin.error(f"there is no study {quoted(name)}", suggest(name, known))
+        raise own.origins["study",].error(f"there is no study {quoted(name)}", suggest(name, known))
+    return name, [own, *layers]
+
+
+def plan_grid(name: str, layers: Sequence[Layer], axes: Sequence[Axis]) -> "Grid":
+    """Plan every run, so that a mistake in any combination shows before the work starts."""
+    from regind.experiment.grid_runner import Grid
+    from regind.experiment.runner import plan_study
+
+    chosen = combinations(axes)
+    study, first = configured(name, [*layers, *chosen[0].layers])
+    folder = first.folder if first.given("output") else Path(f"{first.folder}-grid")
+    runs = []
+    seen: dict[str, str] = {}
+    for combination in chosen:
+        place = setting_layer("output", str(folder / combination.folder_name), "-o")
+        _, config = configured(name, [*layers, *combination.layers, place])
+        if (settings := config.model_dump_json(exclude={"output"})) in seen:
+            cause = f"{seen[settings]} and {combination.label} are the same run"
+            raise RegindError(cause, "Give each value once.")
+        seen[settings] = combination.label
+        runs.append((combination, plan_study(study, config)))
+    return Grid(study, folder, runs)
+
+
+def configured(name: str, layers: Sequence[Layer]) -> "tuple[Study[Any], Config]":
+    """A study with the settings of one run. Any grid in the layers is passed over."""
+    layers = [layer.without([VARY]) for layer in layers]
     study: Study[Any] = import_module(f"{__name__}.{name.replace('-', '_')}.study").STUDY
     config = study.schema.load(name, layers)
     if config.corpus.path == PUBLIC and not Path(PUBLIC).exists():

@@ -1,7 +1,7 @@
 """How to read a corpus, and which part of it to take."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Format = Literal[
     "auto",
@@ -50,9 +50,17 @@ class Reading:
     predicted: bool = False  # The file is a parser's, for which CoNLL-2009 has other columns.
 
 
+class Draw(NamedTuple):
+    """A random sample of sentences. For one seed, smaller samples lie inside larger ones."""
+
+    size: int
+    seed: int
+
+
 @dataclass(frozen=True)
 class Selection:
     sections: str | None = None
     files: str | None = None
     drop_tags: tuple[str, ...] = ()
     max_length: int | None = None
+    draw: Draw | None = None  # From the sentences that the others leave.

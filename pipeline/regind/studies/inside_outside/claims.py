@@ -1,11 +1,10 @@
 """The claims of Feili and Ghassem-Sani, each held to the paper's figure for the same language."""
 
-import math
 from collections.abc import Mapping
-from statistics import NormalDist
 
-from regind.evaluation.bracket_runs import BracketRuns
-from regind.evaluation.significance import CONFIDENCE, Comparison, compare
+from regind.evaluation.bracket_runs import BracketRuns, compare_runs
+from regind.evaluation.significance import Comparison
+from regind.report.answers import about, answer, clause
 from regind.report.claims import lead_claim
 from regind.report.results import Claim
 from regind.studies.inside_outside.scores import (
@@ -14,6 +13,7 @@ from regind.studies.inside_outside.scores import (
     PAPER_F1,
     PAPER_PERSIAN,
     PAPER_TRANSFER,
+    READINGS,
     ArmScores,
 )
 
@@ -23,13 +23,16 @@ QUESTION = (
     "Does it find better brackets when each rule also depends on its parent (HIO)?"
 )
 NOTE = (
-    "Figures are leads in points of F1, paired over sentences with the restarts averaged. The "
-    "paper's are for its Persian treebank where ours is Persian, and otherwise for its ATIS."
+    "Figures are leads in points of F1, paired by sentence and by restart. The paper's are for its "
+    "Persian treebank where ours is Persian, and otherwise for its ATIS. Its text allows three "
+    "readings of HIO, and each is judged."
 )
+FOLDS_NOTE = " The claims are judged on the predictions of all folds together."
 _SHARES = "UP and UR are the precision and recall of unlabelled brackets."
 TERMS = {
     "F1": "F1 is the harmonic mean of the precision and recall of unlabelled brackets, in percent.",
     "further EM": "HIO splits IO's rules by parent once; with further EM, training then goes on.",
+    "from the start": "HIO from the start has history in every iteration, from the first.",
     "right-branching": "Right-branching brackets every suffix of a sentence, and left-branching "
     "every prefix.",
     "CCM": "CCM is Klein and Manning's constituent-context model, which scores a span by its tags "
@@ -49,56 +52,66 @@ TERMS = {
 _SMALL, _LARGE = 5, 15  # The paper's numbers of non-terminals.
 
 
-def claims_of(scores: Mapping[str, ArmScores], main_size: int, seed: int) -> list[Claim]:
-    def lead(lower: BracketRuns, higher: BracketRuns) -> Comparison:
-        return compare(lower.by_sentence, higher.by_sentence, seed)
+def claims_of(scores: Mapping[str, ArmScores], seed: int) -> list[Claim]:
+    """With folds, they are judged on the pooled folds."""
 
-    def add(text: str, measured: Comparison, paper: float | None) -> None:
-        claims.append(lead_claim(text, measured, paper and round(paper, 2), 1, scale=100))
+    def add(text: str, lower: BracketRuns, higher: BracketRuns, paper: float | None) -> None:
+        claims.append(_claim(text, compare_runs(lower, higher, seed), paper))
+
+    def add_readings(arm: ArmScores, opening: str) -> None:
+        for size, outcomes in arm.by_size.items():
+            for reading in READINGS:
+                text = f"{opening}{METHODS[reading]} leads IO with {size} non-terminals"
+                add(text, outcomes["io"], outcomes[reading], arm.paper_lead(size))
 
     claims: list[Claim] = []
-    main, second = scores["main"], scores.get("second")
-    for size, outcomes in main.by_size.items():
-        for method in ("hio", "hio_em") if size == main_size else ("hio",):
-            text = f"{METHODS[method]} leads IO with {size} non-terminals"
-            add(text, lead(outcomes["io"], outcomes[method]), main.paper_lead(size))
+    main, second = scores.get("cv", scores["main"]), scores.get("second")
+    add_readings(main, "")
     hio = main.systems["hio"]
     if not main.is_persian:  # The paper has no other system on Persian.
         claimed = PAPER_F1["hio"] - PAPER_F1["right"]
-        add("HIO leads right-branching", lead(main.systems["right"], hio), claimed)
-        add("CCM leads HIO", lead(hio, main.systems["ccm"]), PAPER_F1["ccm"] - PAPER_F1["hio"])
+        add("HIO leads right-branching", main.systems["right"], hio, claimed)
+        add("CCM leads HIO", hio, main.systems["ccm"], PAPER_F1["ccm"] - PAPER_F1["hio"])
         if foreign := scores.get("transfer"):
             text = f"HIO does better trained on this corpus than on {foreign.training}"
-            own = scores.get("cv", main).systems["hio"]
-            add(text, lead(foreign.systems["hio"], own), PAPER_F1["hio"] - PAPER_TRANSFER)
+            add(text, foreign.systems["hio"], hio, PAPER_F1["hio"] - PAPER_TRANSFER)
     if second and second.is_persian:
-        outcomes = second.by_size[main_size]
-        text = f"In Persian, HIO leads IO with {main_size} non-terminals"
-        add(text, lead(outcomes["io"], outcomes["hio"]), second.paper_lead(main_size))
+        add_readings(second, "In Persian, ")
+    return claims + _size_claims([arm for arm in (second, main) if arm])
+
+
+def answer_of(claims: list[Claim]) -> str:
+    leads = about(claims, "leads IO")
+    from_start = about(leads, METHODS["hio_start"])
+    afterwards = [claim for claim in leads if claim not in from_start]
+    return answer(
+        clause("history that is added after training is {}a help", afterwards),
+        clause("history from the first iteration is {}a help", from_start),
+    )
+
+
+def _claim(text: str, lead: Comparison, paper: float | None) -> Claim:
+    return lead_claim(text, lead, paper and round(paper, 2), 1, scale=100)
+
+
+def _size_claims(arms: list[ArmScores]) -> list[Claim]:
+    """That Persian needs a larger grammar, and more so than English."""
     gains = {
-        arm.is_persian: lead(arm.by_size[_SMALL]["hio"], arm.by_size[_LARGE]["hio"])
-        for arm in (second, main)
-        if arm and {_SMALL, _LARGE} <= arm.by_size.keys()
+        arm.is_persian: arm.by_size[_LARGE]["hio"].lead_over(arm.by_size[_SMALL]["hio"])
+        for arm in arms
+        if {_SMALL, _LARGE} <= arm.by_size.keys()
     }
     persian, english = (
         each["hio"][_LARGE] - each["hio"][_SMALL] for each in (PAPER_PERSIAN, PAPER_ATIS)
     )
+    claims = []
     if True in gains:
-        add(
-            f"In Persian, HIO gains from {_LARGE} non-terminals over {_SMALL}", gains[True], persian
+        text = f"In Persian, HIO gains from {_LARGE} non-terminals over {_SMALL}"
+        claims.append(_claim(text, gains[True].as_lead(0), persian))
+    if len(gains) == 2:  # No sentence can be paired across two corpora.
+        other = next(arm.name for arm in arms if not arm.is_persian)
+        lead = gains[True].less(gains[False]).as_lead(gains[False].mean)
+        claims.append(
+            _claim(f"That gain is larger in Persian than on {other}", lead, persian - english)
         )
-    if len(gains) == 2:
-        other = next(arm.name for arm in (main, second) if arm and not arm.is_persian)
-        text = f"That gain is larger in Persian than on {other}"
-        add(text, _independent_difference(gains[False], gains[True]), persian - english)
     return claims
-
-
-def _independent_difference(a: Comparison, b: Comparison) -> Comparison:
-    """Of leads on two corpora, by the normal approximation: no sentence can be paired."""
-    difference = b.difference - a.difference
-    reach = math.hypot(*(each.interval[1] - each.interval[0] for each in (a, b))) / 2
-    error = reach / NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
-    p = 2 * NormalDist().cdf(-abs(difference) / error) if error else float(difference == 0)
-    bounds = difference - reach, difference + reach
-    return Comparison(a.difference, b.difference, difference, bounds, p)

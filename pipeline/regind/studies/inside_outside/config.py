@@ -31,7 +31,7 @@ class IOSettings(EMSettings):
 
 
 class HIOSettings(Section):
-    reading: Literal["once", "em"]
+    reading: Literal["once", "em", "start"]
     iterations: Count
 
 

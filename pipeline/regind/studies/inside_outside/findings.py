@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from regind.evaluation.significance import compare
+from regind.evaluation.bracket_runs import compare_runs
 from regind.report.bracket_cells import (
     BASELINES,
     deviation,
@@ -31,6 +31,7 @@ from regind.studies.inside_outside.scores import (
     PAPER_TABLES,
     PAPER_TRANSFER,
     QUOTED,
+    READINGS,
     STRONGEST,
     WSJ_10,
     Arm,
@@ -57,16 +58,19 @@ def write_inside_outside_findings(
     if second:
         title = f"Table 3. IO and HIO on {second.name}"
         tables.append(_size_table("table3", title, second, config, quoting=second.is_persian))
-    tables += [_decoding_table(main, config), _lead_table(main, config)]
+    tables += [_decoding_table(main, config), _lead_table(scores.get("cv", main), config)]
     metrics: dict[str, float] = {}
     for name, each in scores.items():
         metrics |= metrics_of(each, "" if name == "main" else f"_{name}")
     plots = [_ranking_plot(main), _size_plot([main, second] if second else [main])]
+    verdicts = claims.claims_of(scores, config.seed)
     findings = Findings(
         citation=claims.CITATION,
         question=claims.QUESTION,
-        claims=claims.claims_of(scores, config.io.nonterminals, config.seed),
-        claims_note=claims.NOTE,
+        answer=claims.answer_of(verdicts),
+        claims=verdicts,
+        claims_note=f"{claims.NOTE} {_interval_note(config)}"
+        + claims.FOLDS_NOTE * bool(config.folds),
         key_plot=plots[0].name,
         terms=claims.TERMS,
         metrics=metrics,
@@ -74,6 +78,12 @@ def write_inside_outside_findings(
         plots=plots,
     )
     write_findings(output, findings)
+
+
+def _interval_note(config: InsideOutsideConfig) -> str:
+    if config.io.restarts == 1:
+        return "With one restart, intervals and tests cover only the sentences, and are too narrow."
+    return "Intervals and tests cover both the sentences and the restarts."
 
 
 def _size_table(
@@ -95,7 +105,7 @@ def _size_table(
         title=title,
         caption=(
             f"Means and standard deviations over {counted(config.io.restarts, 'restart')}, in "
-            "percent; the interval is for the mean F1, over sentences. "
+            f"percent; the interval is for the mean F1. {_interval_note(config)} "
             + f"The paper's F1 is for its own {language} treebank. " * quoting
             + scores.caption
         ),
@@ -158,7 +168,7 @@ def _decoding_table(scores: ArmScores, config: InsideOutsideConfig) -> Table:
     for key, label in (METHODS | FROM_CCM).items():
         if key in scores.systems:
             runs, best, agreed = (scores.systems[way + key] for way in ("", "best.", "agreed."))
-            lead = compare(scores.systems["ccm"].by_sentence, agreed.by_sentence, config.seed)
+            lead = compare_runs(scores.systems["ccm"], agreed, config.seed)
             rows.append(
                 [
                     *(label, percent(runs.f1), deviation(runs.f1), percent(best.f1)),
@@ -173,7 +183,7 @@ def _decoding_table(scores: ArmScores, config: InsideOutsideConfig) -> Table:
         caption=(
             "Likeliest is the restart with the highest likelihood. Agreed keeps the spans of more "
             f"than {config.io.agreement:.0%} of the restarts, so its trees need not be binary; its "
-            f"lead over CCM has a paired interval and test."
+            f"lead over CCM is paired. {_interval_note(config)}"
         ),
         columns=columns,
         rows=rows,
@@ -184,15 +194,15 @@ def _decoding_table(scores: ArmScores, config: InsideOutsideConfig) -> Table:
 def _lead_table(scores: ArmScores, config: InsideOutsideConfig) -> Table:
     rows: list[list[Cell]] = []
     for size, outcomes in scores.by_size.items():
-        for method in ("hio", "hio_em"):
-            lead = compare(outcomes["io"].by_sentence, outcomes[method].by_sentence, config.seed)
+        for method in READINGS:
+            lead = compare_runs(outcomes["io"], outcomes[method], config.seed)
             measured = 100 * lead.difference, percent_interval(lead.interval), lead.p
             rows.append([size, METHODS[method], *measured, scores.paper_lead(size)])
     columns = ["Non-terminals", "Method", "Lead", "95% interval", "p", "Paper"]
     return Table(
         name="claims",
         title="Leads over IO, in points of F1",
-        caption="Paired over Table 1's sentences, with the restarts averaged.",
+        caption=f"Paired, and {scores.how}. {_interval_note(config)}",
         columns=columns,
         rows=rows,
         digits=one_decimal(columns) | {"p": 4},
@@ -200,7 +210,7 @@ def _lead_table(scores: ArmScores, config: InsideOutsideConfig) -> Table:
 
 
 def _ranking_plot(scores: ArmScores) -> Plot:
-    weaker = ("left", "random", "dep_pcfg", "io", "hio", "right")
+    weaker = ("left", "random", "dep_pcfg", "io", "hio", "hio_start", "right")
     keys = (*weaker, "ccm", STRONGEST, "dmv", "sup_pcfg", "upper")
     places = {key: place for place, key in enumerate(keys, 1)}
     ticks = [NAMES[key] for key in keys]

@@ -21,6 +21,8 @@ from regind.treebank.sentence import Sentence
 
 log = logging.getLogger(__name__)
 
+_READINGS: dict[str, Method] = {"once": "hio", "em": "hio_em", "start": "hio_start"}
+
 
 def induce_brackets(
     system: Literal["io", "hio", "ccm"], paths: Sequence[Path], config: InsideOutsideConfig
@@ -36,7 +38,7 @@ def induce_brackets(
         model, _, trace = ccm_of(sentences, config.ccm)
         figures |= {"iterations": len(trace), "objective": trace[-1]}
         return Induced(model, record.tagging(), settings), figures
-    method: Method = "hio_em" if system == "hio" and config.hio.reading == "em" else system
+    method: Method = _READINGS[config.hio.reading] if system == "hio" else system
     posteriors = ccm_of(sentences, config.ccm).posteriors if config.io.start == "ccm" else None
     alone, schedule = config.io.restarts == 1, config.schedule(config.io.nonterminals)
     task = partial(run_restart, schedule, [method], label="EM" if alone else None)

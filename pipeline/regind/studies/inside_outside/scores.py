@@ -33,7 +33,13 @@ QUOTED = {
 # Quoted from Klein and Manning (2004), for the full WSJ-10.
 WSJ_10 = {"left": 28.7, "random": 34.7, "right": 61.7, "ccm": 71.9, "dmv": 77.6, "upper": 88.1}
 
-METHODS = {"io": "IO", "hio": "HIO", "hio_em": "HIO with further EM"}
+METHODS = {
+    "io": "IO",
+    "hio": "HIO",
+    "hio_em": "HIO with further EM",
+    "hio_start": "HIO from the start",
+}
+READINGS = ("hio", "hio_em", "hio_start")
 FROM_CCM = {"io_ccm": "IO from CCM", "hio_ccm": "HIO from CCM"}
 STRONGEST = "agreed.hio_ccm"
 NAMES = {
@@ -110,6 +116,8 @@ def read_arm(arm: Arm, texts: Sequence[Path], config: InsideOutsideConfig) -> Ar
             f"trained on {counted(len(train.sentences), 'sentence')} of {train.name}",
         )
         how += ", both mapped to universal tags" * others[0].mapped_tags
+    if draw := arm.setting.draw:
+        how += f", at most {draw.size:,} of them for training"
     limit = f" of at most {counted(config.max_words, 'word')}" if config.max_words else ""
     caption = (
         f"{counted(len(test.sentences), 'sentence')}{limit}, {how}."

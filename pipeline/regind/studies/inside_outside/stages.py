@@ -10,8 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from regind.corpora.parts import fold_parts
-from regind.evaluation.bracket_runs import BracketRuns, RunCounts, count_baselines, outcome_of
+from regind.corpora.parts import drawn, fold_parts
+from regind.evaluation.bracket_runs import (
+    BracketRuns,
+    RunCounts,
+    combined_outcome,
+    count_baselines,
+    outcome_of,
+)
 from regind.evaluation.brackets import Convention, count_brackets
 from regind.evaluation.significance import Ratio
 from regind.experiment.phrase_files import read_phrases
@@ -34,10 +40,12 @@ from regind.numeric.arrays import Ints, offsets_of
 from regind.studies.inside_outside.config import CCMSettings
 from regind.studies.inside_outside.inducing import ccm_of
 from regind.support.stored import Json, StoredFormat
+from regind.treebank.options import Draw
 
 TRIAL_FORMAT = StoredFormat("regind-trial", 1, "regind run")
 
 _TENTHS = 10
+_RESAMPLES = 20  # Of the restarts, to see how much a vote among them varies.
 
 
 class Condition(NamedTuple):
@@ -47,6 +55,7 @@ class Condition(NamedTuple):
     test: Path
     folds: int | None
     convention: Convention
+    draw: Draw | None = None  # Of the sentences that are trained on.
 
 
 class Restarts(NamedTuple):
@@ -107,12 +116,16 @@ def treebank_pcfg_stage(setting: Condition, output: Path) -> None:
 
 
 def outcome_body(outcome: BracketRuns) -> Json:
-    return outcome._asdict() | {"by_sentence": [each.tolist() for each in outcome.by_sentence]}
+    return outcome._asdict() | {
+        "by_sentence": [each.tolist() for each in outcome.by_sentence],
+        "shares": None if outcome.shares is None else outcome.shares.round(4).tolist(),
+    }
 
 
 def read_outcome(body: Json) -> BracketRuns:
     by_sentence = Ratio(*np.array(body["by_sentence"], np.float64))
-    return BracketRuns(body["precision"], body["recall"], body["f1"], by_sentence)
+    shares = np.array(body["shares"], np.float64) if body.get("shares") else None
+    return BracketRuns(body["precision"], body["recall"], body["f1"], by_sentence, shares)
 
 
 def read_trial(path: Path) -> ConditionScores:
@@ -134,12 +147,12 @@ def _write_trial(
     gold = [Bracketed(tags, each.spans) for tags, each in zip(test, gold, strict=True)]
     rounds: dict[str, list[list[Ints]]] = defaultdict(list)
     for training, testing in _folds(gold, setting.folds) if setting.folds else [(train, gold)]:
-        for name, runs in run(training, testing).items():
+        for name, runs in run(drawn(training, setting.draw), testing).items():
             rounds[name].append(runs)
-    outcomes = {
-        name: outcome_body(outcome_of(np.concatenate(folds, axis=1), setting.convention))
-        for name, folds in rounds.items()
-    }
+    outcomes = {}
+    for name, folds in rounds.items():
+        summed_up = combined_outcome if name.startswith("agreed.") else outcome_of
+        outcomes[name] = outcome_body(summed_up(np.concatenate(folds, axis=1), setting.convention))
     TRIAL_FORMAT.write(output, {"mapped_tags": mapped, "outcomes": outcomes})
 
 
@@ -155,22 +168,38 @@ def _run_restarts(
 ) -> RunCounts:
     start = restarts.start
     training = prepare(train, ccm_of(train, start).posteriors if start else None)
-    methods: list[Method] = ["io", "hio"] if start else ["io", "hio", "hio_em"]
+    methods: list[Method] = ["io", "hio"] if start else ["io", "hio", "hio_em", "hio_start"]
     task = partial(_score_restart, restarts.schedule, methods, test)
     results = map_restarts(task, training, restarts.number, "restarts")
-    offsets = offsets_of(len(sentence.tags) - 1 for sentence in test)
     counts: RunCounts = {}
     for method in methods:
         runs, name = [result[method] for result in results], method + ("_ccm" if start else "")
-        trees = np.array([run.spans for run in runs])
-        agreed = (
-            agreed_spans([map(tuple, tree) for tree in trees[:, a:b].tolist()], restarts.agreement)
-            for a, b in pairwise(offsets)
-        )
         counts[name] = [run.counts for run in runs]
         counts[f"best.{name}"] = [max(runs, key=lambda run: run.log_likelihood).counts]
-        counts[f"agreed.{name}"] = [count_brackets(test, agreed)]
+        counts[f"agreed.{name}"] = _agreed_counts(runs, test, restarts)
     return counts
+
+
+def _agreed_counts(
+    runs: Sequence[_Run], test: Sequence[Bracketed], restarts: Restarts
+) -> list[Ints]:
+    """The counts of the spans that the restarts agree on, and then the same for samples of them."""
+    trees = np.array([run.spans for run in runs])  # [restart, span, (start, end)]
+    offsets = offsets_of(len(sentence.tags) - 1 for sentence in test).tolist()
+    voters = [list(range(len(runs)))]
+    if len(runs) > 1:
+        generator = np.random.default_rng(restarts.schedule.seed)
+        voters += generator.integers(len(runs), size=(_RESAMPLES, len(runs))).tolist()
+    agreed = {}  # For each distinct sentence, its spans by each set of voters.
+    for sentence, (start, end) in zip(test, pairwise(offsets), strict=True):
+        if sentence.tags not in agreed:
+            own = [list(map(tuple, tree)) for tree in trees[:, start:end].tolist()]
+            votes = ([own[at] for at in chosen] for chosen in voters)
+            agreed[sentence.tags] = [agreed_spans(each, restarts.agreement) for each in votes]
+    return [
+        count_brackets(test, (agreed[sentence.tags][number] for sentence in test))
+        for number in range(len(voters))
+    ]
 
 
 def _score_restart(

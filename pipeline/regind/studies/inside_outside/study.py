@@ -6,10 +6,11 @@ from regind.corpora.corpus import Corpus, corpus_at
 from regind.experiment.phrase_files import PhraseSource, write_phrases
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
+from regind.report.results import Curves
 from regind.studies.inside_outside import stages
 from regind.studies.inside_outside.config import InsideOutsideConfig
 from regind.studies.inside_outside.findings import write_inside_outside_findings
-from regind.studies.inside_outside.scores import Arm
+from regind.studies.inside_outside.scores import METHODS, NAMES, Arm
 from regind.support.errors import RegindError
 
 
@@ -28,7 +29,7 @@ def add_stages(plan: Plan, config: InsideOutsideConfig, corpus: Corpus) -> None:
         return read(key, other.name, other.files, needs_trees)
 
     def setting(train: Path, test: Path, folds: int | None = None) -> stages.Condition:
-        return stages.Condition(train, test, folds, config.evaluate.convention)
+        return stages.Condition(train, test, folds, config.evaluate.convention, config.select.draw)
 
     if config.corpus.train:
         if config.folds:
@@ -83,6 +84,7 @@ STUDY = Study(
     "Inside-outside, its history-based form, and CCM",
     InsideOutsideConfig,
     add_stages,
+    curves=[Curves("", "F1", {f"f1.{key}": NAMES[key] for key in (*METHODS, "ccm", "right")})],
     splits=False,
     public={
         "corpus.path": "ud-atis",

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 
 from regind.evaluation.significance import Comparison, compare
+from regind.report.answers import about, answer, clause
 from regind.report.claims import exact_claim, judge, measured_claim
 from regind.report.results import Claim
 from regind.studies.language_models.curves import automaton_size, coverage_lead, perplexity_ratio
@@ -125,7 +126,8 @@ def note_of(outcomes: Outcomes, leads: Leads) -> str:
         "curves on dev, where they overlap. Beyond the paper: our mixture of automata has "
         f"perplexity {best:.2f}, {standing(leads['best', 'kneser_ney_5'])} a Kneser-Ney 5-gram's "
         f"{ngram.test.perplexity:.2f}, with {times:.1f} times its parameters. With the 5-gram as a "
-        f"member it has {hybrid:.2f}."
+        f"member it has {hybrid:.2f}. The words are clustered once, so intervals leave the seed "
+        "out; --vary seed shows that."
     )
 
 
@@ -180,3 +182,10 @@ def _gaps(
     """For the pairs whose curves exist and overlap."""
     found = [measure(outcomes[a], outcomes[b]) for a, b in pairs if a in outcomes and b in outcomes]
     return [gap for gap in found if gap is not None]
+
+
+def answer_of(claims: list[Claim]) -> str:
+    return answer(
+        clause("an automaton is {}better with classes", about(claims, "beats plain")),
+        clause("it is {}behind a trigram", about(claims, "trigram beats")),
+    )

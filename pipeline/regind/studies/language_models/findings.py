@@ -66,10 +66,12 @@ def write_language_findings(
         _curve_table(plotted),
         _size_table(outcomes),
     ]
+    verdicts = claims.claims_of(outcomes, leads)
     findings = Findings(
         citation=claims.CITATION,
         question=claims.QUESTION,
-        claims=claims.claims_of(outcomes, leads),
+        answer=claims.answer_of(verdicts),
+        claims=verdicts,
         claims_note=claims.note_of(outcomes, leads),
         key_plot="figure5",
         terms=claims.TERMS,

@@ -55,7 +55,7 @@ def train_on_paths(
     """Without dev, tune on a tenth of the sentences and then learn from all."""
     recipe = config.chosen_recipe()
     if texts:
-        sentences, held_out = _read(config, texts), []
+        sentences, held_out = _read(config, texts, "train"), []
     else:
         parts = _corpus_parts(config)
         sentences, held_out = parts["train"], parts["dev"]
@@ -94,7 +94,7 @@ def score_paths(
 
 def cluster_paths(config: LanguageModelsConfig, texts: Sequence[Path]) -> str:
     """The text of a class file."""
-    sentences = _read(config, texts) if texts else _corpus_parts(config)["train"]
+    sentences = _read(config, texts, "train") if texts else _corpus_parts(config)["train"]
     training = TrainingText(strings_of(sentences, config.lowercase))
     text, vocabulary = training.text, training.vocabulary
     classes = cluster_words(text, vocabulary, config.lm.classes or _USUAL_CLASS_COUNT, config.seed)
@@ -107,9 +107,12 @@ def cluster_paths(config: LanguageModelsConfig, texts: Sequence[Path]) -> str:
     return render_classes(name_classes(classes, vocabulary))
 
 
-def _read(config: LanguageModelsConfig, texts: Sequence[Path]) -> list[Sentence]:
+def _read(
+    config: LanguageModelsConfig, texts: Sequence[Path], part: Part = "dev"
+) -> list[Sentence]:
+    """Only the part "train" is cut down to select.train_size."""
     sentences = []
-    reading, selection = config.corpus.reading(), config.named_selection()
+    reading, selection = config.corpus.reading(), config.named_selection(part)
     for sentence in read_sentences(texts, reading, selection, need="words"):
         sentence.tree = sentence.rows = None  # They take several times the memory of the rest.
         sentences.append(sentence)

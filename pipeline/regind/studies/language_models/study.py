@@ -9,6 +9,7 @@ from regind.corpora.parts import PARTS
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
 from regind.language.learning import LanguageRecipe
+from regind.report.results import Curves
 from regind.studies.language_models import stages
 from regind.studies.language_models.config import LanguageModelsConfig
 from regind.studies.language_models.findings import write_language_findings
@@ -74,9 +75,17 @@ def _systems(
     return systems
 
 
+_PLOTTED = {
+    "plain": "plain ALERGIA",
+    "pos_typed": "POS-typed",
+    "class_typed": "class-typed",
+    "kneser_ney": "Kneser-Ney trigram",
+    "best": "best",
+}
 STUDY = Study(
     "Typed automata as language models",
     LanguageModelsConfig,
     add_stages,
     public={"corpus.path": "ud-atis"},
+    curves=[Curves("", "perplexity", {f"perplexity.{name}": _PLOTTED[name] for name in _PLOTTED})],
 )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from regind.evaluation.rules import RuleJudge
 from regind.induction.mdl import Procedure, RuleList
+from regind.report.answers import about, answer, clause
 from regind.report.claims import exact_claim
 from regind.report.results import Claim
 from regind.studies.mdl.stages import LengthCurve, curve_of
@@ -16,7 +17,9 @@ QUESTION = (
 _NEARLY_ALL = 0.9
 NOTE = (
     "The paper shows curves and few numbers. These figures are exact for the sentences induced on, "
-    f"so they have no interval; a share of {_NEARLY_ALL} counts as nearly all."
+    f"so they have no interval; a share of {_NEARLY_ALL} counts as nearly all. The paper finds 92% "
+    "of DDC's first 100 rules in a gold grammar that it does not describe. None of our three "
+    "measures can confirm or refute that figure."
 )
 _SHARES = (
     "UP and UR are the precision and recall of unlabelled brackets, and F1 their harmonic mean."
@@ -44,8 +47,8 @@ def claims_of(
     judges: Mapping[Procedure, RuleJudge],
     by_size: Mapping[int, LengthCurve],
 ) -> list[Claim]:
-    def add(text: str, ours: float, holds: bool, paper: float | None = None) -> None:
-        claims.append(exact_claim(text, paper, ours, holds, 2))
+    def add(text: str, ours: float, holds: bool) -> None:
+        claims.append(exact_claim(text, None, ours, holds, 2))
 
     claims: list[Claim] = []
     basic, pseudo, ddc = models["basic"], models.get("pseudo"), models.get("ddc")
@@ -56,9 +59,14 @@ def claims_of(
         add(text, share, share >= _NEARLY_ALL)
     for name, model in (("Pseudo", pseudo), ("DDC", ddc)):
         if model:
-            for length, bits in (("the paper's", model.bits), ("lossless", model.lossless_bits)):
-                text = f"{name} ends below basic in {length} length (ratio)"
-                add(text, bits / basic.bits, bits < basic.bits)
+            lowest = min(curve_of(model).lossless_bits)
+            for text, bits, bound in (
+                ("ends below basic in the paper's length", model.bits, basic.bits),
+                ("ends below basic in lossless length", model.lossless_bits, basic.bits),
+                ("at its lowest is below no rules in lossless length", lowest, start),
+                ("at its lowest is below basic in lossless length", lowest, basic.bits),
+            ):
+                add(f"{name} {text} (ratio)", bits / bound, bits < bound)
     if ddc and pseudo and pseudo.bits < start:
         share = (start - ddc.bits) / (start - pseudo.bits)
         add("DDC saves nearly all that pseudo does (share)", share, share >= _NEARLY_ALL)
@@ -66,10 +74,39 @@ def claims_of(
         worst = max(curve.bits[-1] / curve.bits[0] for curve in by_size.values())
         add("Pseudo shortens corpora of every size (worst ratio)", worst, worst < 1)
     if ddc and (count := min(_FIRST_RULES, len(ddc.rules))):
-        precision, paper = (
-            judges["ddc"].scores(count).precision or 0.0,
-            PAPER_TABLE[_FIRST_RULES][0],
-        )
-        text = f"DDC's first {count} rules are the treebank's (share)"
-        add(text, precision, precision >= _NEARLY_ALL, paper)
+        claims += _rule_measures(judges["ddc"], count)
     return claims
+
+
+def _rule_measures(judge: RuleJudge, count: int) -> list[Claim]:
+    """The paper judged its rules by a grammar that it does not give, so these are not its."""
+    scores = judge.scores(count)
+    measures = {
+        "are rules of the treebank": scores.precision or 0.0,
+        "have the right side of one": scores.right_precision,
+        "span a phrase of the treebank somewhere": judge.covering_share(count),
+    }
+    return [
+        Claim(
+            claim=f"DDC's first {count} rules {text} (share; not the paper's measure)",
+            paper=None,
+            ours=share,
+            verdict="unclear",
+            digits=2,
+        )
+        for text, share in measures.items()
+    ]
+
+
+def answer_of(claims: list[Claim]) -> str:
+    shared = about(claims, "DDC") or about(claims, "Pseudo")
+    return answer(
+        clause(
+            "by the paper's measure, rules in categories are {}shorter than rules without",
+            about(shared, "the paper's length"),
+        ),
+        clause(
+            "by one that loses no information, they are {}shorter at their best",
+            about(shared, "lowest is below basic"),
+        ),
+    )

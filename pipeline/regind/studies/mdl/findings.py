@@ -47,7 +47,8 @@ def write_mdl_findings(
     corpus, models = read_phrases(files.corpus), stages.read_models(files.models)
     parts = stages.divide(corpus, division)
     source = (
-        f"Induced on the {len(parts.induction):,} shortest sentences of two words or "
+        f"Induced on {'' if division.draw else 'the '}{len(parts.induction):,} "
+        f"{'of the ' * bool(division.draw)}shortest sentences of two words or "
         f"more, without punctuation.{corpus.gold_note}"
     )
     if "ddc" in models:
@@ -69,6 +70,7 @@ def write_mdl_findings(
     for name, model in models.items():
         metrics[f"bits.{name}"], metrics[f"rules.{name}"] = model.bits, len(model.rules)
         metrics[f"bits_lossless.{name}"] = model.lossless_bits
+        metrics[f"bits_lowest.{name}"] = min(stages.curve_of(model).lossless_bits)
     metrics |= {f"f1.{name}": mean(outcome.f1) for name, outcome in held_out.items()}
     tables = [
         _length_table(models, source),
@@ -88,10 +90,12 @@ def write_mdl_findings(
         ),
         _plot(5, "All four procedures", _named(lines, PROCEDURES), ""),
     ]
+    verdicts = claims.claims_of(models, judges, by_size)
     findings = Findings(
         citation=claims.CITATION,
         question=claims.QUESTION,
-        claims=claims.claims_of(models, judges, by_size),
+        answer=claims.answer_of(verdicts),
+        claims=verdicts,
         claims_note=claims.NOTE,
         key_plot=plots[-1].name,
         terms=claims.TERMS,
@@ -104,17 +108,26 @@ def write_mdl_findings(
 
 def _length_table(models: Mapping[Procedure, RuleList], source: str) -> Table:
     basic = models["basic"]
-    rows: list[list[Cell]] = [["no rules", 0, basic.start_bits, basic.start_bits]]
+    rows: list[list[Cell]] = [["no rules", 0, *[basic.start_bits] * 3, 0]]
     for name, model in models.items():
-        rows.append([_NAMES[name], len(model.rules), model.bits, model.lossless_bits])
+        curve = stages.curve_of(model).lossless_bits
+        lowest = min(curve), curve.index(min(curve))
+        rows.append([_NAMES[name], len(model.rules), model.bits, model.lossless_bits, *lowest])
     return Table(
         name="lengths",
-        title="Description lengths at the end of each curve",
+        title="Description lengths in bits",
         caption=source,
-        columns=["Procedure", "Rules", "The paper's length", "Lossless length"],
-        groups=["", "", "Bits", "Bits"],
+        columns=[
+            "Procedure",
+            "Rules",
+            "The paper's length",
+            "Lossless length",
+            "Lossless length",
+            "Rules",
+        ],
+        groups=["", *["At the end"] * 3, *["At the lowest point"] * 2],
         rows=rows,
-        digits={"Bits": 0},
+        digits={"At the end": 0, "At the lowest point": 0},
     )
 
 
@@ -133,7 +146,8 @@ def _rule_quality_table(judges: Mapping[Procedure, RuleJudge]) -> Table:
         caption=(
             "Against the distinct rules of the same sentences' trees. "
             "Phrases is the share of uses that span a treebank phrase. "
-            "Simulated rules are the treebank's by construction."
+            "Simulated rules are the treebank's by construction. The paper's figures are against "
+            "another gold grammar, so they cannot be compared with ours."
         ),
         columns=["Procedure", "Rules", *columns],
         groups=["", "", *["Whole rules"] * 2, *["Right sides"] * 2, "", *["Paper"] * 2],

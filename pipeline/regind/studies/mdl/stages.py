@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from regind.corpora.parts import drawn
 from regind.evaluation.bracket_runs import BracketRuns, count_baselines, outcome_of
 from regind.evaluation.brackets import Convention, count_brackets
 from regind.experiment.phrase_files import Phrases, read_phrases
@@ -21,6 +22,7 @@ from regind.support.errors import RegindError, counted
 from regind.support.files import write_folder
 from regind.support.parallel import parallel_map
 from regind.support.stored import StoredFormat
+from regind.treebank.options import Draw
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +43,7 @@ class Division(NamedTuple):
     classifier: int
     held_out: int
     seed: int
+    draw: Draw | None = None  # Of the sentences to induce on.
 
 
 class Parts(NamedTuple):
@@ -64,6 +67,7 @@ def divide(corpus: Phrases, division: Division) -> Parts:
     shortest = min(division.induction, size - max(2, size // 5))
     induction, others = share_out(corpus.sentences, shortest, division.seed)
     cut = min(division.classifier, len(others) * 3 // 4)
+    induction = drawn(induction, division.draw)
     return Parts(induction, others[:cut], others[cut : cut + division.held_out])
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from regind.corpora.corpus import Corpus, corpus_at
 from regind.corpora.named import corpus_name
-from regind.corpora.parts import Part, warn_of_overlap
+from regind.corpora.parts import Part, drawn, warn_of_overlap
 from regind.corpora.reader import EVERYTHING, read_sentences
 from regind.corpora.splits import as_named
 from regind.experiment.corpus_files import selected_parts
@@ -55,13 +55,16 @@ def training_data(
     Any other is taken whole. `dev` replaces the dev parts, and so does `dev_selection`, which
     chooses among the files of `dev` or else of `train`.
     """
-    reading, selection = replace(config.corpus.reading(), all_tags=True), config.select.selection()
+    reading, selection = (
+        replace(config.corpus.reading(), all_tags=True),
+        config.select.selection("dev"),
+    )
     has_own_dev = bool(dev) or dev_selection != EVERYTHING
     corpora, whole = _sources(config, train)
     data = TrainingData([], [], {})
     for corpus in corpora:
         log.info("Corpus: %s. Its test part is not used.", corpus.caption)
-        own = data_of_corpus(corpus, config.select)
+        own = data_of_corpus(corpus, config.select.undrawn())
         dev_is_cut_from_train = bool(corpus.parts) and "dev" not in corpus.parts
         data.train.extend(own.train)
         (data.train if has_own_dev and dev_is_cut_from_train else data.dev).extend(own.dev)
@@ -73,7 +76,7 @@ def training_data(
         chosen = replace(selection, sections=dev_selection.sections, files=dev_selection.files)
         data.dev[:] = read_sentences(paths, reading, chosen, "heads")
         warn_of_overlap(data.train, data.dev, "dev")
-    return data
+    return data._replace(train=drawn(data.train, config.select.draw))
 
 
 def _sources(config: Config, train: Sequence[Path]) -> tuple[list[Corpus], list[Path]]:

@@ -68,6 +68,7 @@ def write_parser_findings(
     plots = [_length_plot(gold, scores, seed), _calibration_plot(gold, scores)]
     findings = Findings(
         question=_QUESTION,
+        answer=_answer(scores),
         terms=_TERMS,
         metrics={
             f"{metric}.{given}": ratio.value
@@ -78,6 +79,16 @@ def write_parser_findings(
         plots=[plot for plot in plots if plot.panels[0].series],
     )
     write_findings(output, findings)
+
+
+def _answer(scores: Scores) -> str:
+    uas = {given: own.ratios["uas"].value for given, own in scores.items() if "uas" in own.ratios}
+    if len(uas) < len(scores):
+        return ""
+    return (
+        f"It finds the right head for {uas['text']:.1%} of the words from text, for "
+        f"{uas['words']:.1%} given the words, and for {uas['tags']:.1%} given their tags."
+    )
 
 
 def _input_name(gold: Gold, given: Input) -> str:

@@ -3,6 +3,7 @@
 from regind.corpora.corpus import Corpus
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
+from regind.report.results import Curves
 from regind.studies.parser.config import ParserConfig
 from regind.studies.parser.data import PARSING_SECTIONS
 from regind.studies.parser.findings import write_parser_findings
@@ -20,4 +21,8 @@ def add_stages(plan: Plan, config: ParserConfig, corpus: Corpus) -> None:
     plan.add("findings", write_parser_findings, gold, parses, reading, config.seed, plan.findings)
 
 
-STUDY = Study("The whole parser", ParserConfig, add_stages, PARSING_SECTIONS)
+_CURVES = [
+    Curves("", measure, {f"{metric}.{given}": f"from {given}" for given in INPUTS})
+    for metric, measure in (("uas", "UAS"), ("las", "LAS"), ("f1", "bracket F1"))
+]
+STUDY = Study("The whole parser", ParserConfig, add_stages, PARSING_SECTIONS, curves=_CURVES)

@@ -9,6 +9,7 @@ from regind.evaluation.significance import CONFIDENCE, compare, interval
 from regind.relations.clauses import NO_FUNC
 from regind.relations.grammars import Sweeps
 from regind.relations.labeller import RelationSystem
+from regind.report.answers import about, answer, clause
 from regind.report.claims import exact_claim, lead_claim, level_claim, measured_claim
 from regind.report.results import Claim
 from regind.studies.relations.systems import NAMES, PAPER, SystemScores
@@ -107,3 +108,10 @@ def _perplexity(scores: Iterable[Score]) -> float | None:
     weighted = [(each.strings - each.missed, each.perplexity) for each in scores if each.perplexity]
     total = sum(strings for strings, _ in weighted)
     return math.exp(sum(n * math.log(value) for n, value in weighted) / total) if total else None
+
+
+def answer_of(claims: list[Claim]) -> str:
+    return answer(
+        clause("two steps in a row are {}better than one", about(claims, "Cascade leads")),
+        clause("scoring the string of tags too is {}a help", about(claims, "Joint leads")),
+    )

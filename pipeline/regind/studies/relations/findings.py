@@ -55,15 +55,19 @@ def write_relations_findings(files: RelationsFiles, seed: int, output: Path) -> 
         for system, each in scores.items()
         if (f := _f_without_no_func(each)) is not None
     }
+    metrics = relation_metrics(scores)
+    metrics["lead.cascade"] = metrics["f.cascade"] - metrics["f.one_go"]
     key_plot = system_plot(scores, seed)
+    verdicts = claims.claims_of(scores, sweeps, seed)
     findings = Findings(
         citation=claims.CITATION,
         question=claims.QUESTION,
-        claims=claims.claims_of(scores, sweeps, seed),
+        answer=claims.answer_of(verdicts),
+        claims=verdicts,
         claims_note=claims.NOTE,
         key_plot=key_plot.name,
         terms=claims.TERMS,
-        metrics=relation_metrics(scores) | without,
+        metrics=metrics | without,
         tables=[table for table in tables if table.rows],
         plots=[key_plot, *figure5(sweeps)],
         drawings=example_drawings(gold, scores["best"]),

@@ -4,9 +4,11 @@ from regind.corpora.corpus import Corpus
 from regind.experiment.corpus_files import part_files
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
+from regind.report.results import Curves
 from regind.studies.relations import stages
 from regind.studies.relations.config import RelationsConfig
 from regind.studies.relations.findings import RelationsFiles, write_relations_findings
+from regind.studies.relations.systems import NAMES
 
 
 def add_stages(plan: Plan, config: RelationsConfig, corpus: Corpus) -> None:
@@ -21,4 +23,10 @@ def add_stages(plan: Plan, config: RelationsConfig, corpus: Corpus) -> None:
     plan.add("findings", write_relations_findings, files, config.seed, plan.findings)
 
 
-STUDY = Study("Grammatical relations", RelationsConfig, add_stages, stages.PAPER_SECTIONS)
+_CURVES = [
+    Curves("", "F", {f"f.{name}": NAMES[name] for name in ("cascade", "one_go", "joint", "best")}),
+    Curves("", "lead in F", {"lead.cascade": "Cascade over one go"}),
+]
+STUDY = Study(
+    "Grammatical relations", RelationsConfig, add_stages, stages.PAPER_SECTIONS, curves=_CURVES
+)

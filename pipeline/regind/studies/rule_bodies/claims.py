@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from regind.evaluation.significance import Comparison, compare
 from regind.experiment.sweeps import read_sweeps
+from regind.report.answers import about, answer, clause
 from regind.report.claims import exact_claim, lead_claim
 from regind.report.results import Claim
 from regind.studies.rule_bodies import paper
@@ -18,8 +19,10 @@ NOTE = (
     "The paper's bigram has two readings. Its text describes context 2, but only overlap has as "
     "many edges as it reports; the weights of overlap are our inference. Neither reading explains "
     "its bigram's 0.73 in scheme many. Accuracy is judged with its uniform roots. The paper calls "
-    "MDI's grammars an order of magnitude smaller, so ten times is a yes."
+    "MDI's grammars an order of magnitude smaller, so it is held to ten times; its own tables give "
+    "55 times in scheme one and 13 in scheme many."
 )
+POOLED_NOTE = " Accuracy is judged on the test sentences of all {} folds together."
 _SCHEMES = (
     "Scheme one has one automaton for the left dependents of all heads and one for the right; "
     "scheme many has such a pair for each head tag."
@@ -77,11 +80,7 @@ def claims_of(uniform: Mapping[str, GrammarResult], leads: list[Lead], seed: int
         claimed = round(paper.SCORES["many", "mdi"].words - paper.SCORES["one", "mdi"].words, 2)
         text = "With MDI, scheme many leads one in %Words"
         claims.append(lead_claim(text, _compare(one, many, seed), claimed))
-    claims += [
-        _size_claim(mdi, bigram)
-        for mdi, bigram, _ in leads
-        if (mdi.row.system, bigram.row.system) == ("mdi", "overlap")
-    ]
+    claims += [_size_claim(mdi, bigram) for mdi, bigram, _ in leads if mdi.row.system == "mdi"]
     if tuned := uniform.get("many.mdi_tuned"):
         sweeps = [each for each in read_sweeps(tuned.row.sweeps).values() if each.bigram.strings]
         wins = [any(trial.beats(each.bigram) for trial in each.trials) for each in sweeps]
@@ -93,6 +92,14 @@ def claims_of(uniform: Mapping[str, GrammarResult], leads: list[Lead], seed: int
     return claims
 
 
+def answer_of(claims: list[Claim]) -> str:
+    accuracy = about(claims, ": MDI", " leads ")
+    return answer(
+        clause("MDI's parsers are {}more accurate than the bigram's", accuracy),
+        clause("they are {}smaller", about(claims, "fewer rules")),
+    )
+
+
 def _compare(lower: GrammarResult, higher: GrammarResult, seed: int) -> Comparison:
     return compare(lower.scores.ratio("words"), higher.scores.ratio("words"), seed)
 
@@ -101,7 +108,7 @@ def _size_claim(mdi: GrammarResult, bigram: GrammarResult) -> Claim:
     ratio = bigram.grammar.rule_count / mdi.grammar.rule_count
     return Claim(
         claim=f"Scheme {mdi.scheme}: MDI has fewer rules than {bigram.label} (times)",
-        paper=paper.SCORES[mdi.scheme, "bigram"].rules / paper.SCORES[mdi.scheme, "mdi"].rules,
+        paper=_ORDER_OF_MAGNITUDE,
         ours=ratio,
         verdict="yes" if ratio >= _ORDER_OF_MAGNITUDE else "partly" if ratio > 1 else "no",
         digits=1,

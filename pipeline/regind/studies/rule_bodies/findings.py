@@ -38,13 +38,20 @@ def write_rule_bodies_findings(
     gold, parsed = (
         list(read_part(path, config.corpus.reading())) for path in (files.test, shown.row.parsed)
     )
-    leads = claims.leads_of(uniform, config.seed)
+    judged = uniform
+    if files.pooled:
+        judged = {
+            name: each._replace(scores=read_scores(files.pooled / f"{name}.json"))
+            for name, each in uniform.items()
+        }
+    leads = claims.leads_of(judged, config.seed)
+    verdicts = claims.claims_of(judged, leads, config.seed)
     parsing = {"table4": outcomes}
     if config.assemble.root != "uniform":
         parsing = {"table4-uniform": uniform, **parsing}
     made = [
         *(tables.parsing_table(name, rows, config, selection) for name, rows in parsing.items()),
-        tables.lead_table(leads),
+        tables.lead_table(leads, config.folds),
         tables.size_table(1, "Automata sizes in scheme one", outcomes, [None], selection),
         tables.size_table(2, "Automata sizes in scheme many", outcomes, tags, selection),
         tables.rule_table(outcomes),
@@ -57,13 +64,16 @@ def write_rule_bodies_findings(
         **_metrics(uniform, "_uniform"),
         **_metrics(everything, "_all"),
         **_fold_metrics(files.folds),
+        **{f"lead.{mdi.row.name}.{bigram.row.system}": w.difference for mdi, bigram, w in leads},
+        "sentences.train": sum(shown.grammar.automata.roots.values()),
     }
-    key_plot = readings_plot(uniform, config.seed)
+    key_plot = readings_plot(judged, config.seed)
     findings = Findings(
         citation=paper.CITATION,
         question=claims.QUESTION,
-        claims=claims.claims_of(uniform, leads, config.seed),
-        claims_note=claims.NOTE,
+        answer=claims.answer_of(verdicts),
+        claims=verdicts,
+        claims_note=claims.NOTE + claims.POOLED_NOTE.format(config.folds) * bool(config.folds),
         key_plot=key_plot.name,
         terms=claims.TERMS,
         metrics=metrics,

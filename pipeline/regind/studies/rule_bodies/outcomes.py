@@ -13,7 +13,7 @@ from regind.studies.rule_bodies.stages import GrammarRecipe
 
 ROOTS: dict[RootWeights, str] = {"frequency": "roots by frequency", "uniform": "uniform roots"}
 
-_LABELS: dict[GrammarSystem, str] = {
+LABELS: dict[GrammarSystem, str] = {
     "context1": "context 1",
     "context2": "context 2",
     "overlap": "overlap",
@@ -46,6 +46,7 @@ class RuleBodiesFiles(NamedTuple):
     all_rows: list[GrammarFiles]  # Trained and tested without any selection.
     test: Path
     folds: Path | None
+    pooled: Path | None  # A folder with each grammar's scores on all folds, under uniform roots.
 
 
 class GrammarResult(NamedTuple):
@@ -59,7 +60,7 @@ class GrammarResult(NamedTuple):
 
     @property
     def label(self) -> str:
-        return _LABELS[self.row.system]
+        return LABELS[self.row.system]
 
     @property
     def labels(self) -> list[Cell]:

@@ -5,6 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from regind.automata.automaton import Automaton
 from regind.automata.learning import Learner
 from regind.automata.sample import Sample
@@ -12,7 +14,7 @@ from regind.automata.sizing import learn_at_size
 from regind.automata.tuning import Sweep
 from regind.corpora.parts import PARTS, Part, fold_parts
 from regind.corpora.reader import select
-from regind.evaluation.attachment import score_attachment
+from regind.evaluation.attachment import Attachment, score_attachment
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.corpus_files import PartFiles, read_part
 from regind.experiment.score_files import write_scores
@@ -39,6 +41,8 @@ from regind.treebank.sentence import Sentence
 from regind.treebank.writer import write_sentences
 
 FOLDS_FORMAT = StoredFormat("regind-folds", 1, "regind run")
+
+_UNIFORM: RootWeights = "uniform"
 
 
 class Scoring(NamedTuple):
@@ -102,8 +106,12 @@ def cross_validate_stage(
     scoring: Scoring,
     folds: int,
     output: Path,
+    pooled: Path,
 ) -> None:
-    """Learn, tune and score every recipe on each fold of the whole corpus."""
+    """Learn, tune and score every recipe on each fold of the whole corpus.
+
+    `pooled` gets the counts for the sentences of all folds together, under uniform roots.
+    """
     sentences = [sentence for part in PARTS for sentence in read_part(whole[part], reading)]
     rounds = [
         {
@@ -113,7 +121,12 @@ def cross_validate_stage(
         for fold in range(folds)
     ]
     scores = parallel_map(partial(_run_fold, recipes, scoring), rounds, "folds")
-    FOLDS_FORMAT.write(output, {"folds": scores})
+    summaries = [{name: own.summary() for name, (own, _) in fold.items()} for fold in scores]
+    FOLDS_FORMAT.write(output, {"folds": summaries})
+    for name in recipes:
+        uniform = [fold[name][1] for fold in scores]
+        counts = np.concatenate([each.counts for each in uniform])
+        write_scores(pooled / f"{name}.json", Attachment(counts, uniform[0].signature))
 
 
 def read_folds(path: Path) -> list[dict[str, dict[str, float]]]:
@@ -124,12 +137,16 @@ def read_folds(path: Path) -> list[dict[str, dict[str, float]]]:
 
 def _run_fold(
     recipes: Mapping[str, GrammarRecipe], scoring: Scoring, parts: Mapping[Part, Sequence[Sentence]]
-) -> dict[str, object]:
+) -> dict[str, tuple[Attachment, Attachment]]:
+    """Each recipe's scores with its own roots, and with uniform ones."""
     shared = [extract_bodies(parts[part], "one") for part in ("train", "dev")]
     samples = {"one": shared, "many": list(map(split_by_head, shared))}
-    scores: dict[str, object] = {}
+    scores = {}
     for name, recipe in recipes.items():
         automata, _ = recipe.learn(*samples[recipe.scheme])
-        predicted = annotate_all(ViterbiParser(Grammar(automata, recipe.root)), parts["test"])
-        scores[name] = score_attachment(parts["test"], predicted, *scoring).summary()
+        by_roots = {}
+        for roots in dict.fromkeys((recipe.root, _UNIFORM)):
+            predicted = annotate_all(ViterbiParser(Grammar(automata, roots)), parts["test"])
+            by_roots[roots] = score_attachment(parts["test"], predicted, *scoring)
+        scores[name] = by_roots[recipe.root], by_roots[_UNIFORM]
     return scores

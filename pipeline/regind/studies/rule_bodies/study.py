@@ -11,10 +11,11 @@ from regind.experiment.run_folder import write_corpus_record
 from regind.experiment.runner import Study
 from regind.experiment.settings import SelectSettings
 from regind.grammar.bodies import Scheme
+from regind.report.results import Curves
 from regind.studies.rule_bodies import paper, stages
 from regind.studies.rule_bodies.config import GrammarSystem, RuleBodiesConfig
 from regind.studies.rule_bodies.findings import write_rule_bodies_findings
-from regind.studies.rule_bodies.outcomes import GrammarFiles, RuleBodiesFiles
+from regind.studies.rule_bodies.outcomes import LABELS, GrammarFiles, RuleBodiesFiles
 from regind.support.errors import RegindError
 from regind.treebank.options import Reading
 
@@ -24,9 +25,11 @@ _PARSER = ("grammar.json", "parsed.conllu", "scores.json")
 def add_stages(plan: Plan, config: RuleBodiesConfig, corpus: Corpus) -> None:
     reading, punctuation = corpus.reading, config.evaluate.punctuation
     selected, whole = part_files(plan), part_files(plan, "all")
-    plan.add(
-        "convert", convert_corpus, corpus, (config.select, selected), (SelectSettings(), whole)
-    )
+    size, seed = config.select.train_size, config.select.train_seed
+    copies = [(config.select, selected), (SelectSettings(train_size=size, train_seed=seed), whole)]
+    if config.folds and size:  # Each fold draws its own training sentences.
+        copies.append((SelectSettings(), part_files(plan, "undrawn")))
+    plan.add("convert", convert_corpus, corpus, *copies)
     plan.add("record", write_corpus_record, plan.file("corpus.json"), config.corpus, config.select)
     strict = stages.Scoring(True, punctuation)
     rows = _add_chain(plan, config, "", selected, strict)
@@ -39,13 +42,13 @@ def add_stages(plan: Plan, config: RuleBodiesConfig, corpus: Corpus) -> None:
     all_rows = []
     if config.compare.all_sentences:
         all_rows = _add_chain(plan, config, "all/", whole, stages.Scoring(False, punctuation))
-    folds = None
+    folds = pooled = None
     if config.folds:
-        folds = plan.file("folds.json")
+        folds, pooled = plan.file("folds.json"), plan.file("pooled")
         recipes = {row.name: row.recipe for row in rows}
-        settings = (reading, config.select, recipes, strict, config.folds)
-        plan.add("cross-validate", stages.cross_validate_stage, whole, *settings, folds)
-    files = RuleBodiesFiles(rows, uniform, all_rows, selected["test"], folds)
+        settings = (copies[-1][1], reading, config.select, recipes, strict, config.folds)
+        plan.add("cross-validate", stages.cross_validate_stage, *settings, folds, pooled)
+    files = RuleBodiesFiles(rows, uniform, all_rows, selected["test"], folds, pooled)
     plan.add("findings", write_rule_bodies_findings, files, config, plan.findings)
 
 
@@ -110,4 +113,13 @@ def _learner(config: RuleBodiesConfig, scheme: Scheme, system: GrammarSystem) ->
     return replace(mdi, name="alergia" if system == "alergia" else "mdi", alpha="auto")
 
 
-STUDY = Study("Rule bodies from automata", RuleBodiesConfig, add_stages)
+_COMPARED: tuple[GrammarSystem, ...] = ("mdi", "context2", "overlap", "mdi_sized")
+_CURVES = [
+    Curves(
+        f"scheme {scheme}, uniform roots",
+        "%Words",
+        {f"words_uniform.{scheme}.{system}": LABELS[system] for system in _COMPARED},
+    )
+    for scheme in ("one", "many")
+]
+STUDY = Study("Rule bodies from automata", RuleBodiesConfig, add_stages, curves=_CURVES)

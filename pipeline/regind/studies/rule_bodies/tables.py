@@ -124,13 +124,13 @@ def parsing_table(
     )
 
 
-def lead_table(leads: list[Lead]) -> Table:
+def lead_table(leads: list[Lead], folds: int | None) -> Table:
+    scored = f"the test sentences of all {folds} folds" if folds else "Table 4's sentences"
     return Table(
         name="lead",
         title="MDI's lead over each reading of the paper's bigram, in %Words",
         caption=(
-            "A paired bootstrap interval and randomisation test on Table 4's sentences, with "
-            "uniform roots."
+            f"A paired bootstrap interval and randomisation test on {scored}, with uniform roots."
         ),
         columns=["Scheme", "Learner", "Over", "Lead", "95% interval", "p", "Paper"],
         rows=[

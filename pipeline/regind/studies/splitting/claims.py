@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from itertools import combinations
 
 from regind.evaluation.significance import Comparison
+from regind.report.answers import about, answer, clause
 from regind.report.claims import exact_claim, lead_claim
 from regind.report.results import Claim
 from regind.studies.splitting.config import SplittingSystem
@@ -20,7 +21,8 @@ QUESTION = (
 )
 NOTE = (
     "The paper ran no experiment on splits, so it has no figures. It expects splitting to lower "
-    "perplexity and so to help parsing, and asks whether there is a better split than these two."
+    "perplexity and so to help parsing, and asks whether there is a better split than these two. "
+    "The latent grammar is trained once, so intervals leave its seed out; --vary seed shows that."
 )
 TERMS = {
     "UAS": "UAS is the share of all words but punctuation that have the right head.",
@@ -66,3 +68,10 @@ def claims_of(leads: Leads, metrics: Mapping[str, float]) -> list[Claim]:
         share = sum(agree) / len(agree)
         claims.append(exact_claim(text, None, share, share > 0.5, 2))
     return claims
+
+
+def answer_of(claims: list[Claim]) -> str:
+    return answer(
+        clause("a split by word or by head is {}better than none", about(claims, "the unsplit")),
+        clause("a learned split is {}better than those", about(claims, "A better split")),
+    )

@@ -112,10 +112,12 @@ def write_splitting_findings(
         _calibration_plot(listed, list(read_part(test, reading)), reading),
     ]
     metrics = _metrics(listed)
+    verdicts = claims.claims_of(leads, metrics)
     findings = Findings(
         citation=claims.CITATION,
         question=claims.QUESTION,
-        claims=claims.claims_of(leads, metrics),
+        answer=claims.answer_of(verdicts),
+        claims=verdicts,
         claims_note=claims.NOTE,
         key_plot=plots[0].name,
         terms=claims.TERMS,

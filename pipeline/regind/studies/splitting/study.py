@@ -7,6 +7,7 @@ from regind.experiment.runner import Study
 from regind.grammar.annotated import AnnotationLearner
 from regind.grammar.refining import Refiner
 from regind.models.loading import DecodingRule
+from regind.report.results import Curves
 from regind.studies.splitting.config import SplittingConfig, SplittingSystem
 from regind.studies.splitting.findings import SystemFiles, write_splitting_findings
 from regind.studies.splitting.stages import timed_parse_stage, train_stage
@@ -50,4 +51,14 @@ def _learner(config: SplittingConfig, system: SplittingSystem) -> Refiner:
     return config.latent_learner(system != "latent_tags", sizes)
 
 
-STUDY = Study("Splitting categories", SplittingConfig, add_stages)
+_PLOTTED = {
+    "mdi_posterior": "unsplit",
+    "lexical": "lexical",
+    "parent": "parent",
+    "latent": "latent",
+}
+_CURVES = [
+    Curves("", measure, {f"{measure.lower()}.{name}": label for name, label in _PLOTTED.items()})
+    for measure in ("UAS", "perplexity")
+]
+STUDY = Study("Splitting categories", SplittingConfig, add_stages, curves=_CURVES)

@@ -1,0 +1,43 @@
+"""A grid's products: grid.csv, and a page with tables and plots like those of a single run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from regind.report.grid_findings import GridRun, grid_findings, tidy_table
+from regind.report.page import Link, Products, write_products
+from regind.report.results import Curves, Results
+from regind.report.tables import write_table
+from regind.support.errors import counted
+from regind.support.files import digest_text
+
+
+def write_grid(folder: Path, runs: Sequence[GridRun], curves: Sequence[Curves]) -> Results | None:
+    """Write all that is drawn from the runs. If none has finished, there is nothing to draw."""
+    products = Products(
+        *(folder / name for name in ("grid.json", "report.html", "tables", "plots"))
+    )
+    finished = [run.results for run in runs if run.results]
+    if not finished:
+        for earlier in (folder / "grid.csv", products.results, products.page):
+            earlier.unlink(missing_ok=True)  # It would pass for this grid's.
+        return None
+    first, findings = finished[0], grid_findings(runs, curves)
+    corpora = {results.corpus_digest: results.corpus for results in finished}
+    varied = {key: list(dict.fromkeys(run.values[key] for run in runs)) for key in runs[0].values}
+    of_study = first.model_dump(include={"citation", "question", "terms"})
+    results = Results(
+        **dict(findings.model_copy(update=of_study)),
+        title=f"{first.title}: a grid of {counted(len(runs), 'run')}",
+        corpus="; ".join(dict.fromkeys(results.corpus for results in finished)),
+        synthetic=all(results.synthetic for results in finished),
+        corpus_digest=first.corpus_digest if len(corpora) == 1 else digest_text(*corpora),
+        regind_version=first.regind_version,
+        config=first.config | {"vary": varied},
+    )
+    links = [
+        Link(run.setting(), f"{quote(run.folder_name)}/report.html", run.reason) for run in runs
+    ]
+    write_table(folder / "grid.csv", tidy_table(runs))
+    write_products(results, products, links)
+    return results

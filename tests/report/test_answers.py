@@ -1,0 +1,20 @@
+import pytest
+
+from regind.report.answers import answer, clause
+from regind.report.results import Claim
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "wanted"),
+    [
+        ("yes yes", "It is better."),
+        ("partly", "It is better, though by less than the paper says."),
+        ("yes partly no unclear", "It is better in 2 of 4 comparisons."),
+        ("no no", "It is not better."),
+        ("no unclear", "It is not clearly better."),
+        ("", ""),
+    ],
+)
+def test_the_answer_follows_the_verdicts(verdicts, wanted):
+    claims = [Claim(claim="", paper=None, ours=0, verdict=each) for each in verdicts.split()]
+    assert answer(clause("it is {}better", claims), "") == wanted
