@@ -54,7 +54,7 @@ def test_a_grid_gathers_the_very_numbers_of_its_single_runs(regind, small):
     curve = grid.plots[0].panels[0].series[0]
     assert (curve.x, curve.band[0]) == ([20, 160], (min(few), max(few)))
     assert few[0] != few[1]
-    assert "Answer: Of 2 claims over 4 runs" in printed
+    assert "Answer: Of 2 claims, the effect is shown for" in printed
     assert "Learning curve" in Path("grid/report.html").read_text(encoding="utf-8")
 
     Path("grid/select.train_size=20,seed=1/one/mdi/scores.json").unlink()

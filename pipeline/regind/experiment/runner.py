@@ -19,7 +19,7 @@ from regind.experiment.corpus_files import refuse_overwriting
 from regind.experiment.plan import Plan, Stage
 from regind.experiment.settings import Config
 from regind.report.page import write_report
-from regind.report.results import Curves
+from regind.report.results import DRAWN_NOTE, Curves
 from regind.support.errors import RegindError, counted
 from regind.support.files import digest, digest_text, remove_partial_files
 from regind.support.packed import is_member
@@ -57,7 +57,7 @@ def plan_study(study: Study[StudyConfig], config: StudyConfig) -> Plan:
         )
     caption = corpus.caption if study.splits else corpus.name
     if config.select.train_size:
-        caption += f", trained on at most {counted(config.select.train_size, 'sentence')}"
+        caption += f"{DRAWN_NOTE} {counted(config.select.train_size, 'sentence')}"
     log.info("Corpus: %s.", caption)
     plan = Plan(config.folder)
     study.add_stages(plan, config, corpus)

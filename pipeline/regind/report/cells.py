@@ -1,5 +1,6 @@
 """A table's cells and headings as text, for every writer."""
 
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -14,16 +15,26 @@ class GroupSpan(NamedTuple):
 
 
 def formatted_rows(table: Table) -> list[list[str]]:
-    digits = [
-        table.digits.get(group, table.digits.get(column, 3)) for group, column in _headings(table)
+    formats = [
+        partial(
+            _format_p_value if column == "p" else format_cell,
+            digits=table.digits.get(group, table.digits.get(column, 3)),
+        )
+        for group, column in _headings(table)
     ]
-    return [[format_cell(*pair) for pair in zip(row, digits, strict=True)] for row in table.rows]
+    return [[show(cell) for show, cell in zip(formats, row, strict=True)] for row in table.rows]
 
 
 def format_cell(cell: Cell, digits: int) -> str:
     if isinstance(cell, float):
         return f"{cell:z,.{digits}f}"
     return f"{cell:,}" if isinstance(cell, int) else printable(cell or "")
+
+
+def _format_p_value(cell: Cell, digits: int) -> str:
+    """A p-value is never 0, so one that would round to it is shown as a bound."""
+    text = format_cell(cell, digits)
+    return f"<{10**-digits:.{digits}f}" if isinstance(cell, float) and not float(text) else text
 
 
 def numeric_columns(table: Table) -> list[bool]:

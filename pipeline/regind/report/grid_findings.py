@@ -43,6 +43,12 @@ class GridRun(NamedTuple):
         kept = (f"{key}={value}" for key, value in self.values.items() if key not in left_out)
         return ", ".join(kept)
 
+    @property
+    def heading(self) -> str:
+        """Its values but for the seed. Several are given without their keys, to fit a column."""
+        values = [value for key, value in self.values.items() if key != SEED]
+        return ", ".join(values) if len(values) > 1 else self.setting(SEED)
+
 
 def grid_findings(runs: Sequence[GridRun], curves: Sequence[Curves]) -> Findings:
     """The tables and plots over all the runs. The question is the study's own."""
@@ -59,6 +65,9 @@ def grid_findings(runs: Sequence[GridRun], curves: Sequence[Curves]) -> Findings
         _spread_table("all-metrics", "Metric", all_metrics, of_metrics),
     ]
     tables[-1].headline = False
+    if len(keys := [key for key in runs[0].values if key != SEED]) > 1:
+        for table in tables:
+            table.caption = f"The headings give {', then '.join(keys)}. {table.caption}".strip()
     plots = [plot for key in runs[0].values for plot in _plots_along(key, runs, curves)]
     return Findings(
         answer=_answer(runs),
@@ -90,9 +99,9 @@ def _answer(runs: Sequence[GridRun]) -> str:
     always = sum(each <= {"yes", "partly"} for each in seen)
     never = sum(each <= {"no", "unclear"} for each in seen)
     return (
-        f"Of {counted(len(claims), 'claim')} over {counted(len(verdicts), 'run')}, the number that "
-        f"hold at least in part is {always} in every run, {len(claims) - always - never} in only "
-        f"some, and {never} in none."
+        f"Of {counted(len(claims), 'claim')}, the effect is shown for {always} in each of the "
+        f"{counted(len(verdicts), 'run')}, for {len(claims) - always - never} in only some, and "
+        f"for {never} in none."
     )
 
 
@@ -113,8 +122,8 @@ def _verdict_table(runs: Sequence[GridRun]) -> Table:
     return Table(
         name="verdicts",
         title="Each claim's verdict in each run",
-        columns=["Claim", *(f"seed {r.values[SEED]}" if has_seeds else r.setting() for r in runs)],
-        groups=["", *(run.setting(SEED) for run in runs)] if has_seeds else [],
+        columns=["Claim", *(f"seed {r.values[SEED]}" if has_seeds else r.heading for r in runs)],
+        groups=["", *(run.heading for run in runs)] if has_seeds else [],
         rows=rows,
     )
 
@@ -130,7 +139,7 @@ def _by_setting(runs: Sequence[GridRun], *left_out: str) -> dict[str, list[GridR
 def _spread_table(
     name: str, kind: str, names: Sequence[str], figures: Sequence[tuple[GridRun, _Figures]]
 ) -> Table:
-    settings = list(_by_setting([run for run, _ in figures], SEED))
+    settings = {run.setting(SEED): run.heading for run, _ in figures}
     has_seeds = SEED in figures[0][0].values
     rows: list[list[Cell]] = []
     for row_name in names:
@@ -143,13 +152,13 @@ def _spread_table(
                 rows[-1].append(stdev(values) if len(values) > 1 else None)
     subject = "The claims' figures" if name == "claims" else name.replace("-", " ").capitalize()
     if not has_seeds:
-        return Table(name=name, title=subject, columns=[kind, *settings], rows=rows)
+        return Table(name=name, title=subject, columns=[kind, *settings.values()], rows=rows)
     return Table(
         name=name,
         title=f"{subject}: means and spreads over seeds",
         caption="SD is the standard deviation. Runs that failed are left out.",
         columns=[kind, *["Mean", "SD"] * len(settings)],
-        groups=["", *(setting for setting in settings for _ in range(2))],
+        groups=["", *(heading for heading in settings.values() for _ in range(2))],
         rows=rows,
     )
 

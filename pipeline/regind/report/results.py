@@ -12,6 +12,8 @@ from regind.support.validation import Checked
 FINDINGS_FORMAT = StoredFormat("regind-findings", 1, "regind run")
 RESULTS_FORMAT = StoredFormat("regind-results", 1, "regind run")
 
+DRAWN_NOTE = ", trained on at most"  # It joins a corpus's name to select.train_size.
+
 Cell = int | float | str | None
 # "partly": the effect is there, and smaller than the paper's. "unclear": the data cannot tell.
 Verdict = Literal["yes", "partly", "unclear", "no"]

@@ -85,8 +85,8 @@ def answer_of(claims: list[Claim]) -> str:
     from_start = about(leads, METHODS["hio_start"])
     afterwards = [claim for claim in leads if claim not in from_start]
     return answer(
-        clause("history that is added after training is {}a help", afterwards),
-        clause("history from the first iteration is {}a help", from_start),
+        clause("history that is added after training is {}useful", afterwards),
+        clause("history from the first iteration is {}useful", from_start),
     )
 
 

@@ -84,11 +84,11 @@ def _rule_measures(judge: RuleJudge, count: int) -> list[Claim]:
     measures = {
         "are rules of the treebank": scores.precision or 0.0,
         "have the right side of one": scores.right_precision,
-        "span a phrase of the treebank somewhere": judge.covering_share(count),
+        "span a treebank phrase at least once": judge.covering_share(count),
     }
     return [
         Claim(
-            claim=f"DDC's first {count} rules {text} (share; not the paper's measure)",
+            claim=f"DDC's first {count} rules {text} (share)",
             paper=None,
             ours=share,
             verdict="unclear",

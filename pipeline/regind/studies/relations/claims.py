@@ -113,5 +113,5 @@ def _perplexity(scores: Iterable[Score]) -> float | None:
 def answer_of(claims: list[Claim]) -> str:
     return answer(
         clause("two steps in a row are {}better than one", about(claims, "Cascade leads")),
-        clause("scoring the string of tags too is {}a help", about(claims, "Joint leads")),
+        clause("scoring the string of tags too is {}useful", about(claims, "Joint leads")),
     )
