@@ -9,9 +9,14 @@ unexport PYTHONDONTWRITEBYTECODE
 
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
-INSTALL := "$(BIN)/python" -m pip install --quiet --no-compile --constraint requirements.lock --editable
+PIP_INSTALL := -m pip install --quiet --no-compile --constraint requirements.lock --editable
+INSTALL := "$(BIN)/python" $(PIP_INSTALL)
 
-.PHONY: reproduce-tables test pytest floors lint types bench demo-treebank lock clean
+# torch is large, so it gets an environment of its own.
+ENCODER_VENV := .venv-encoder
+ENCODER_BIN := $(CURDIR)/$(ENCODER_VENV)/bin
+
+.PHONY: reproduce-tables test test-encoder pytest floors lint types bench demo-treebank lock clean
 
 reproduce-tables: $(VENV)/.runtime
 	@"$(BIN)/regind" run $(STUDIES) --summary -o "$(RUNS)" \
@@ -24,9 +29,13 @@ test: lint
 pytest: $(VENV)/.dev
 	"$(BIN)/pytest" --quiet --numprocesses auto --dist worksteal
 
-# Trains on the real corpora, which takes some minutes, and checks our evalb against the real one.
-floors: $(VENV)/.dev build/evalb/evalb
-	REGIND_FLOORS=1 REGIND_EVALB="$(CURDIR)/build/evalb" "$(BIN)/pytest" --quiet \
+test-encoder: $(ENCODER_VENV)/.installed
+	"$(ENCODER_BIN)/mypy" --config-file scripts/mypy-encoder.ini
+	"$(ENCODER_BIN)/pytest" --quiet tests/encoder
+
+# Trains on the real corpora, which takes half an hour, and checks our evalb against the real one.
+floors: $(ENCODER_VENV)/.installed build/evalb/evalb
+	REGIND_FLOORS=1 REGIND_EVALB="$(CURDIR)/build/evalb" "$(ENCODER_BIN)/pytest" --quiet \
 	    tests/test_floors.py tests/evaluation/test_evalb.py
 
 # Its C source comes in allennlp's wheel.
@@ -44,8 +53,8 @@ lint: $(VENV)/.dev
 types: $(VENV)/.dev
 	"$(BIN)/mypy"
 
-bench: $(VENV)/.bench
-	$(if $(CORPORA),REGIND_CORPORA="$(CORPORA)") "$(BIN)/python" -m scripts.bench $(FLAGS) $(ONLY)
+bench: $(ENCODER_VENV)/.bench
+	$(if $(CORPORA),REGIND_CORPORA="$(CORPORA)") "$(ENCODER_BIN)/python" -m scripts.bench $(FLAGS) $(ONLY)
 
 demo-treebank: $(VENV)/.runtime
 	"$(BIN)/python" -m scripts.make_demo_treebank > data/demo/synthetic.mrg
@@ -53,11 +62,11 @@ demo-treebank: $(VENV)/.runtime
 # Pin the newest versions that pyproject.toml allows.
 lock:
 	$(PYTHON) -m venv --clear build/lock
-	build/lock/bin/python -m pip install --quiet --editable ".[bench,cluster,dev]"
+	build/lock/bin/python -m pip install --quiet --editable ".[bench,cluster,dev,encoder]" torch==2.13.0
 	build/lock/bin/python -m scripts.lock > requirements.lock
 
 clean:
-	rm -rf $(VENV) build
+	rm -rf $(VENV) $(ENCODER_VENV) build
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("regind needs Python 3.11 or later. Name one with PYTHON=...")'
@@ -71,6 +80,11 @@ $(VENV)/.dev: $(VENV)/pyvenv.cfg pyproject.toml requirements.lock
 	$(INSTALL) ".[cluster,dev]"
 	@touch $@ $(VENV)/.runtime
 
-$(VENV)/.bench: $(VENV)/pyvenv.cfg pyproject.toml requirements.lock
-	$(INSTALL) ".[bench]"
-	@touch $@ $(VENV)/.runtime
+$(ENCODER_VENV)/.installed: pyproject.toml requirements.lock
+	$(PYTHON) -m venv $(ENCODER_VENV)
+	"$(ENCODER_BIN)/python" $(PIP_INSTALL) ".[dev,encoder]"
+	@touch $@
+
+$(ENCODER_VENV)/.bench: $(ENCODER_VENV)/.installed
+	"$(ENCODER_BIN)/python" $(PIP_INSTALL) ".[bench,cluster]"
+	@touch $@

@@ -11,7 +11,8 @@ _ELSEWHERE = 'sys_platform != "darwin" or platform_machine != "x86_64"'
 
 def locked(pins: list[str]) -> list[str]:
     lines = []
-    for pin in pins:
+    for frozen in pins:
+        pin = frozen.partition("+")[0]  # Any build of torch will do, and not only this machine's.
         if (name := pin.partition("==")[0]) in INTEL_MAC:
             lines += [f"{pin}; {_ELSEWHERE}", f"{name}=={INTEL_MAC[name]}; {_THERE}"]
         else:

@@ -1,4 +1,7 @@
-"""Files that a release has written must open in every later one. Never regenerate a fixture."""
+"""Files that a release has written must open in every later one. Never regenerate a fixture.
+
+The parser with an encoder has been zipped again with compression, to keep it small.
+"""
 
 import re
 from pathlib import Path

@@ -128,6 +128,13 @@ def test_the_rescorer_mends_a_mistake_that_the_grammar_always_makes(train, test,
     assert rescorer.annotate(wrong).heads.tolist() == wanted.heads.tolist()
 
 
+def test_without_its_extra_an_encoder_gets_one_message(regind, fixtures, monkeypatch):
+    monkeypatch.setattr("regind.annotation.encoder.find_spec", lambda _: None)
+    stored = fixtures / "formats/parser-encoder-3.model"
+    for command in (("train", "demo:dev", "--encoder", "a/b"), ("parse", stored, "-")):
+        assert "its `encoder` extra" in regind(*command, stdin="", fails=True).stderr
+
+
 def test_the_labeller_names_arcs_by_their_side_and_their_head(train, test, tagger):
     def relations(sentences):
         last = {"of": "nmod:of", "on": "obl"}

@@ -36,6 +36,9 @@ from regind_cli.help_pages import Page
 @click.option(
     "--abbreviations", type=options.PATH, metavar="FILE", help="More abbreviations, one a line."
 )
+@click.option(
+    "--encoder", type=options.PATH, metavar="DIR", help="Where the model's encoder has moved to."
+)
 @options.jobs
 @options.decoding
 @options.selection
@@ -52,6 +55,7 @@ def command(
     stop_after: Literal["words", "tags"] | None,
     offsets: bool,
     abbreviations: Path | None,
+    encoder: Path | None,
     jobs: int | None,
 ) -> None:
     """Parse raw text, words or tagged sentences.
@@ -88,6 +92,7 @@ def command(
         offsets=offsets,
         stop_after=stop_after,
         abbreviations=abbreviations,
+        encoder=encoder,
     )
     parser = load_parser(grammar or run.latest_grammar(), chosen)
     output = output or (Path("-") if inputs else run.parsed)

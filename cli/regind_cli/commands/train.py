@@ -24,6 +24,12 @@ from regind_cli.help_pages import Page
     metavar="FILE",
     help="More abbreviations, one a line, for the model to keep.",
 )
+@options.setting(
+    "--encoder",
+    "train.encoder",
+    metavar="NAME|DIR",
+    help="A pretrained encoder, such as FacebookAI/roberta-base: more accurate, and slower.",
+)
 @options.seed
 @options.jobs
 @options.scheduler

@@ -6,7 +6,7 @@ A word goes by its *place*, which is its index in the batch. Shapes are given in
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ from regind.numeric.hashed import Keys
 from regind.numeric.log_linear import Best
 from regind.treebank.component import Layers
 from regind.treebank.sentence import Sentence
+
+if TYPE_CHECKING:
+    from regind.annotation.encoder.opinions import NetworkOpinions
 
 # Two places that are no word: that of a missing neighbour or relative, and the head of a root.
 # Every column ends in a cell for each, so they can be looked up like any other place.
@@ -60,10 +63,11 @@ class Batch:
     # What feature templates read: for each name, such as `suffix3`, a hashed value a place.
     columns: Mapping[str, Keys] = field(default_factory=dict)
 
+    opinions: "NetworkOpinions | None" = None  # If the parser has an encoder.
     guesses: Best | None = None  # [word, rank] its likeliest classes of the tag set.
     tags: Ints = field(default_factory=_no_words)  # [word] the best of those.
     lemmas: Sequence[str] = ()  # [word]
-    arcs: Arcs | None = None  # Those that the grammar finds likely.
+    arcs: Arcs | None = None  # The likely ones, by the grammar and then by the rescorer.
     heads: Ints = field(default_factory=_no_words)  # [word] a place, or ROOT.
     confidences: Floats | None = None  # [word] the probability of that head.
     relations: Sequence[str] = ()  # [word]
@@ -104,6 +108,12 @@ class Batch:
         if self.guesses is None:
             raise ValueError("the words have no tags")
         return self.guesses
+
+    def required_opinions(self) -> "NetworkOpinions":
+        """The opinions of the network over the encoder, for a step that joins them."""
+        if self.opinions is None:
+            raise ValueError("the words have not been encoded")
+        return self.opinions
 
     def required_arcs(self) -> Arcs:
         """The grammar's likely arcs, for a step that must come after the attacher."""

@@ -13,7 +13,7 @@ from regind.annotation.features.templates import Templates, templates
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Flags, Ints
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_classes
-from regind.numeric.log_linear import Descent
+from regind.numeric.log_linear import Best, Descent
 from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering
 from regind.treebank.component import layers
 
@@ -62,9 +62,13 @@ class Labeller:
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with a relation for each word."""
+        best = self.guesses(batch, 1).classes[:, 0]
+        return replace(batch, relations=[self.relations[at] for at in best.tolist()])
+
+    def guesses(self, batch: Batch, count: int) -> Best:
+        """[word, rank] its likeliest relations."""
         features = _features(self.model.templates, batch, self.tag_set)
-        best = self.model.classify(features, self._labels, 1, (self.allowed, _is_root(batch)))
-        return replace(batch, relations=[self.relations[at] for at in best.classes[:, 0].tolist()])
+        return self.model.classify(features, self._labels, count, (self.allowed, _is_root(batch)))
 
     @cached_property
     def _labels(self) -> Encoded:

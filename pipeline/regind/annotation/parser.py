@@ -10,6 +10,14 @@ import numpy as np
 
 from regind.annotation.attacher import Attacher
 from regind.annotation.batch import Batch, Phrase, Step
+from regind.annotation.encoder.joins import (
+    Encoding,
+    HeadJoin,
+    PhraseJoin,
+    RelationJoin,
+    TagJoin,
+    Weights,
+)
 from regind.annotation.labeller import Labeller
 from regind.annotation.lemmatiser import Lemmatiser
 from regind.annotation.long_sentences import MAX_LENGTH, pieces_of, rejoined
@@ -49,6 +57,7 @@ class WholeParser:
     labeller: Labeller | None
     phrase_builder: PhraseBuilder | None
     settings: Json  # How it was trained, for the record.
+    encoding: Encoding | None = None  # What a pretrained encoder adds.
 
     # These three are set for one use, and are not stored.
     retag: bool = False  # Whether to ignore the input's tags.
@@ -60,14 +69,33 @@ class WholeParser:
     @property
     def steps(self) -> list[Step]:
         """The steps that follow the tokeniser, in order."""
-        of_tree = self.rescorer, self.labeller, self.phrase_builder
-        steps: dict[str | None, tuple[Step | None, ...]] = {
-            "words": (),
-            "tags": (self.tagger, self.lemmatiser),
+        if self.stop_after == "words":
+            return []
+        weights = self.encoding.weights if self.encoding else Weights()
+        tagger, labeller, builder = self.tagger, self.labeller, self.phrase_builder
+        steps: list[Step | None] = [tagger, TagJoin(tagger, weights.tags) if weights.tags else None]
+        if self.stop_after == "tags":
+            weights = Weights(tags=weights.tags)
+            steps.append(self.lemmatiser)
+        else:
             # The lemmatiser waits for the attacher, which corrects some tags.
-            None: (self.tagger, self.attacher, self.lemmatiser, *of_tree),
-        }
-        return [step for step in steps[self.stop_after] if step]
+            steps += self.attacher, self.lemmatiser, self.rescorer
+            if weights.heads:
+                steps.append(HeadJoin(self.has_crossing_arcs, weights.heads))
+            if labeller and weights.relations:
+                steps.append(RelationJoin(labeller, weights.relations))
+            else:
+                steps.append(labeller)
+            steps.append(builder)
+            if builder and weights.phrases:
+                steps.append(PhraseJoin(builder.function_tags, weights.phrases))
+        reader = self.encoding.reader if self.encoding and any(weights) else None
+        return [step for step in (reader, *steps) if step]
+
+    @property
+    def has_crossing_arcs(self) -> bool:
+        """Whether its trees may have them."""
+        return self.rescorer is not None and self.rescorer.crossing
 
     @property
     def provides(self) -> Layers:
@@ -92,7 +120,7 @@ class WholeParser:
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         """The sentences parsed. They have their words already: `tokeniser` cuts raw text."""
         if self.retag or self.stop_after == "words":
-            sentences = list(map(_untagged, sentences))
+            sentences = list(map(untagged, sentences))
         if self.stop_after == "words":
             return [sentence.unparsed() for sentence in sentences]
         if self.stop_after:  # Only a chart needs its sentences short.
@@ -172,7 +200,7 @@ def _add_trees(parsed: Sequence[Sentence], phrases: Sequence[Phrase], escaped_ma
         sentence.tree = tree
 
 
-def _untagged(sentence: Sentence) -> Sentence:
+def untagged(sentence: Sentence) -> Sentence:
     """The sentence without its tags and lemmas. A scorer would take kept lemmas for ours."""
     blanks = [EMPTY] * (FEATS + 1 - LEMMA)
     rows = sentence.rows and [[*row[:LEMMA], *blanks, *row[FEATS + 1 :]] for row in sentence.rows]

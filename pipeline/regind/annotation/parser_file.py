@@ -5,8 +5,10 @@ trained with. Its arrays are named after it, as `tagger.keys` is.
 
 Version 1 has no lemmatiser, and none of the parts for text as people type it: the standard
 spelling, unseen marks, the list of abbreviations, and the boundaries' known words and marks.
+Version 2 has no encoder.
 """
 
+import logging
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,6 +18,8 @@ from numpy.typing import NDArray
 from pydantic import Field, StrictInt
 
 from regind.annotation.attacher import Attacher
+from regind.annotation.encoder import require_extra
+from regind.annotation.encoder.joins import Encoding, Weights
 from regind.annotation.features.known_words import KnownWords
 from regind.annotation.features.word_list import FACTS, WordList
 from regind.annotation.labeller import Labeller, relation_labels
@@ -38,11 +42,14 @@ from regind.numeric.hashed import HashedModel, Keys
 from regind.numeric.log_linear import plain_classes
 from regind.numeric.symbols import Encoded
 from regind.support.archive import ARRAYS, write_archive
+from regind.support.errors import RegindError
 from regind.support.stored import Json, StoredFormat
 from regind.support.validation import Checked, validated
 from regind.treebank.sentence import Sentence, raw_document
 
-PARSER_FORMAT = StoredFormat("regind-parser", 2, "regind train")
+log = logging.getLogger(__name__)
+
+PARSER_FORMAT = StoredFormat("regind-parser", 3, "regind train")
 
 _RANKER_CLASSES = plain_classes(1)
 
@@ -67,6 +74,23 @@ class _Abbreviations(Checked):
     guesses: bool
 
 
+_TagRows = Annotated[list[tuple[str, str, str, StrictInt, str]], Field(min_length=1)]
+_Weight = Annotated[float, Field(ge=0, le=1)]
+
+
+class _Encoder(Checked):
+    """The encoder's own weights are not stored, but only those of the network over it."""
+
+    name: str
+    revision: str | None
+    digest: str
+    weights: dict[str, _Weight]
+    tags: _TagRows
+    relations: tuple[str, ...]
+    chains: tuple[tuple[str, ...], ...]
+    functions: tuple[tuple[str, ...], ...]
+
+
 class _Body(Checked):
     """The file's JSON. A step that the parser lacks has no templates, and none of its keys."""
 
@@ -76,9 +100,10 @@ class _Body(Checked):
     spelling: _Spelling | None = None
     unseen_marks: _UnseenMarks | None = None
     listed_abbreviations: _Abbreviations | None = None
+    encoder: _Encoder | None = None
 
     # The tagger. For each class: UPOS, XPOS, FEATS, its uses, and the grammar's tag.
-    tags: Annotated[list[tuple[str, str, str, StrictInt, str]], Field(min_length=1)]
+    tags: _TagRows
     mark_classes: tuple[StrictInt, ...] = ()
     marks: frozenset[str] = frozenset()
     # The attacher.
@@ -130,17 +155,32 @@ def write_parser(path: Path, parser: WholeParser) -> None:
     if builder := parser.phrase_builder:
         writer.classifiers |= {"phrases": builder.model, "functions": builder.function_model}
         writer.body |= {"chains": builder.chains, "functions": builder.functions}
+    if parser.encoding:
+        writer.add_encoding(parser.encoding)
     writer.write(path, parser.attacher.grammar)
 
 
-def read_parser(path: Path, document: Json) -> WholeParser:
-    """The parser in a file that has been read as `document`. A damaged one is refused."""
+def read_parser(path: Path, document: Json, encoder_folder: Path | None = None) -> WholeParser:
+    """The parser in a file that has been read as `document`. A damaged one is refused.
+
+    `encoder_folder` says where its encoder is, if not where it was in training.
+    """
     with PARSER_FORMAT.reading(path, document):
-        parser = _Reader(path, validated(_Body, document), document[ARRAYS]).parser()
+        parser = _Reader(path, validated(_Body, document), document[ARRAYS]).parser(encoder_folder)
         # A template that names no attribute shows only in use.
         parser.annotate([Sentence(["a", "b"], ["_", "_"])])
         list(parser.tokeniser.sentences(raw_document("a b")))
         return parser
+
+
+def _tag_rows(tag_set: TagSet) -> list[tuple[str, str, str, int, str]]:
+    classes = zip(tag_set.tags, tag_set.uses, tag_set.grammar_tags, strict=True)
+    return [(*tag, uses, grammar_tag) for tag, uses, grammar_tag in classes]
+
+
+def _tag_set_of(rows: _TagRows) -> TagSet:
+    upos, xpos, feats, uses, grammar_tags = zip(*rows, strict=True)
+    return TagSet(list(map(Tag, upos, xpos, feats)), uses, grammar_tags)
 
 
 def _as_json(part: StandardForms | UnseenMarks | Abbreviations) -> Json:
@@ -161,11 +201,21 @@ class _Writer:
 
     def add_tagger(self, tagger: Tagger) -> None:
         tag_set, word_list = tagger.tag_set, tagger.word_list
-        classes = zip(tag_set.tags, tag_set.uses, tag_set.grammar_tags, strict=True)
-        self.body["tags"] = [[*tag, uses, grammar_tag] for tag, uses, grammar_tag in classes]
+        self.body["tags"] = _tag_rows(tag_set)
         self.body |= {"mark_classes": tagger.mark_classes, "marks": sorted(tagger.marks)}
         self.classifiers["tagger"] = tagger.model
         self.arrays |= {"words.keys": word_list.keys, "words.facts": word_list.facts}
+
+    def add_encoding(self, encoding: Encoding) -> None:
+        reader = encoding.reader
+        classes = reader.classes._asdict()
+        self.body["encoder"] = {
+            **reader.encoder.source._asdict(),
+            "weights": encoding.weights._asdict(),
+            "tags": _tag_rows(classes.pop("tag_set")),
+            **classes,
+        }
+        self._add_arrays("network", dict(reader.parameters))
 
     def add_tokeniser(self, tokeniser: Tokeniser) -> None:
         boundaries = tokeniser.boundaries
@@ -210,7 +260,7 @@ class _Reader:
     body: _Body
     arrays: _Arrays
 
-    def parser(self) -> WholeParser:
+    def parser(self, encoder_folder: Path | None) -> WholeParser:
         tagger, has = self._tagger(), self.body.templates
         tag_set = tagger.tag_set
         return WholeParser(
@@ -225,7 +275,29 @@ class _Reader:
             labeller=self._labeller(tag_set) if "labeller" in has else None,
             phrase_builder=self._phrase_builder(tag_set) if "phrases" in has else None,
             settings=self.body.settings,
+            encoding=self._encoding(encoder_folder),
         )
+
+    def _encoding(self, folder: Path | None) -> Encoding | None:
+        if (stored := self.body.encoder) is None:
+            if folder:
+                raise RegindError("this model has no encoder", "Leave out --encoder.", self.path)
+            return None
+        require_extra()
+        from regind.annotation.encoder.opinions import Classes, Reader
+        from regind.annotation.encoder.source import EncoderSource
+        from regind.annotation.encoder.vectors import Encoder
+
+        encoder = Encoder(EncoderSource(stored.name, stored.revision, stored.digest), folder)
+        log.debug("The encoder is in %s.", encoder.folder)  # A missing one is an error at once.
+        labels = stored.relations, stored.chains, stored.functions
+        parameters = {
+            name.removeprefix("network."): array
+            for name, array in self.arrays.items()
+            if name.startswith("network.")
+        }
+        reader = Reader(encoder, Classes(_tag_set_of(stored.tags), *labels), parameters)
+        return Encoding(reader, Weights(**stored.weights))
 
     def _spelling(self) -> StandardForms | PennForms:
         stored = self.body.spelling
@@ -275,8 +347,7 @@ class _Reader:
         return Expander(rules, self.body.token_uses, self._classifier("expander"))
 
     def _tagger(self) -> Tagger:
-        upos, xpos, feats, uses, grammar_tags = zip(*self.body.tags, strict=True)
-        tag_set = TagSet(list(map(Tag, upos, xpos, feats)), uses, grammar_tags)
+        tag_set = _tag_set_of(self.body.tags)
         keys, facts = self._keys("words.keys"), self._keys("words.facts")
         if keys.ndim != 1 or facts.shape != (len(FACTS), len(keys)):
             raise ValueError("an array has the wrong shape")

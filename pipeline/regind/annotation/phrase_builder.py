@@ -116,15 +116,18 @@ class PhraseBuilder:
     def _with_functions(self, spans: HeadSpans, chosen: Ints, chains: list[Labels]) -> list[Labels]:
         features = self.function_model.features(_function_attributes(spans, chosen, chains))
         best = self.function_model.classify(features, chain_labels(self.functions), 1)
-        tagged = []
-        for chain, number in zip(chains, best.classes[:, 0].tolist(), strict=True):
-            pairs = zip_longest(chain, self.functions[number][: len(chain)], fillvalue="")
-            tagged.append(tuple(label + function for label, function in pairs))
-        return tagged
+        functions = (self.functions[number] for number in best.classes[:, 0].tolist())
+        return list(map(with_function_tags, chains, functions))
 
     @cached_property
     def _labels(self) -> Encoded:
         return chain_labels(self.chains)
+
+
+def with_function_tags(chain: Labels, functions: Labels) -> Labels:
+    """S above VP, with ("-TPC", ""), is S-TPC above VP."""
+    pairs = zip_longest(chain, functions[: len(chain)], fillvalue="")
+    return tuple(label + function for label, function in pairs)
 
 
 def chain_labels(chains: Sequence[Labels]) -> Encoded:
@@ -177,7 +180,7 @@ def train_phrase_builder(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int
     teaches it that the span of a wrong head is often no phrase at all.
     """
     written = written_chains(gold.sentences)
-    bare = _bare_chains(written)
+    bare = bare_chains(written)
     chains = [(), *sorted(set(bare.values()) or {("X",)})]
     numbers = {chain: number for number, chain in enumerate(chains)}
     both = [HeadSpans(Family(batch, tag_set)) for batch in (gold, guessed)]
@@ -197,7 +200,7 @@ def train_phrase_builder(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int
 _ByExtent = Mapping[tuple[int, int], Labels]
 
 
-def _bare_chains(written: _ByExtent) -> _ByExtent:
+def bare_chains(written: _ByExtent) -> _ByExtent:
     """The chains without function tags and indices, and the rare ones cut to their top labels."""
     bare = {extent: tuple(map(category, chain)) for extent, chain in written.items()}
     uses = Counter(bare.values())
@@ -212,7 +215,7 @@ def _train_functions(
 ) -> tuple[HashedModel, list[Labels]]:
     """The classifier of function tags and its classes, from those gold spans that are phrases."""
     phrases = {row: extent for row, extent in enumerate(spans.extents()) if extent in bare}
-    answers = [_function_tags(written[extent]) for extent in phrases.values()]
+    answers = [function_tags(written[extent]) for extent in phrases.values()]
     functions = sorted({(), *answers})
     numbers = {function: number for number, function in enumerate(functions)}
     truth = np.array([numbers[answer] for answer in answers], np.int64)
@@ -222,7 +225,7 @@ def _train_functions(
     return train_classes(FUNCTION_TEMPLATES, features, truth, labels, DESCENT, seed), functions
 
 
-def _function_tags(chain: Labels) -> Labels:
+def function_tags(chain: Labels) -> Labels:
     """For S-TPC-1 above VP, ("-TPC", ""). A chain without any has none at all."""
     tags = tuple("".join(_FUNCTION_TAG.findall(label, len(category(label)))) for label in chain)
     return tags if any(tags) else ()

@@ -98,7 +98,8 @@ class Rescorer:
         choices = _choices(_candidates(family, self.crossing))
         features = _features(self.model.templates, family, choices.arcs)
         probabilities = self.model.rank(features, choices.groups, choices.priors)
-        return _decoded(batch, choices.arcs._replace(probabilities=probabilities), self.crossing)
+        ranked = choices.arcs._replace(probabilities=probabilities)
+        return replace(_decoded(batch, ranked, self.crossing), arcs=_with_sure_arcs(batch, ranked))
 
 
 def train_rescorer(
@@ -204,6 +205,14 @@ def _decoded(batch: Batch, ranked: Arcs, crossing: bool) -> Batch:
     is_in_tree = ranked.heads == heads[ranked.dependents]
     confidences[ranked.dependents[is_in_tree]] = ranked.probabilities[is_in_tree]
     return replace(batch, heads=heads, confidences=confidences)
+
+
+def _with_sure_arcs(batch: Batch, ranked: Arcs) -> Arcs:
+    """The ranked arcs together with those of the words that had no choice."""
+    sure = np.flatnonzero(np.bincount(ranked.dependents, minlength=len(batch.words)) == 0)
+    places = np.searchsorted(ranked.dependents, sure)
+    columns = zip(ranked, (sure, batch.heads[sure], np.ones(len(sure))), strict=True)
+    return Arcs(*(np.insert(column, places, more) for column, more in columns))
 
 
 def _score_matrix(batch: Batch, ranked: Arcs, start: int, end: int) -> Floats:

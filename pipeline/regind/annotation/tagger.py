@@ -66,11 +66,11 @@ class Tagger:
         """The batch with each word's likeliest tags, among those that agree with any given one."""
         batch = _with_word_columns(batch, self.word_list)
         features = self.model.features(attributes_of(batch))
-        guesses = self.model.classify(features, self.tag_set.labels, GUESSES, self._allowed(batch))
+        guesses = self.model.classify(features, self.tag_set.labels, GUESSES, self.allowed(batch))
         return with_guesses(batch, guesses, self.tag_set)
 
-    def _allowed(self, batch: Batch) -> tuple[Flags, Ints]:
-        """Masks [mask, class], and [word] its mask."""
+    def allowed(self, batch: Batch) -> tuple[Flags, Ints]:
+        """The classes that each word may have: masks [mask, class], and [word] its mask."""
         if any(sentence.is_tagged for sentence in batch.sentences):
             given = [tag for sentence in batch.sentences for tag in self.tag_set.given_in(sentence)]
             masks, chosen = self.tag_set.allowed(given)

@@ -7,10 +7,12 @@ of it under jackknifing (see `folds.py`), and `gold` has the treebank's own head
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from regind.annotation.attacher import Attacher, attach_by_folds, grammar_sentences
 from regind.annotation.augmenting import augmented
+from regind.annotation.encoder import require_extra
 from regind.annotation.labeller import train_labeller
 from regind.annotation.lemmatiser import train_lemmatiser
 from regind.annotation.long_sentences import MAX_LENGTH
@@ -44,6 +46,7 @@ class ParserOptions(NamedTuple):
     iterations: int | None = None
     pruning: float | None = None
     abbreviations: tuple[tuple[str, Kind], ...] = ()  # Besides the bundled ones.
+    encoder: str | None = None  # A Hugging Face name, or a folder.
 
 
 _USUAL_OPTIONS = ParserOptions()
@@ -79,9 +82,25 @@ def recipe_for(words: int, options: ParserOptions) -> ParserRecipe:
     return ParserRecipe(grammar, cheaper, least_tag=0.03)
 
 
-def train_parser(train: Sequence[Sentence], options: ParserOptions = _USUAL_OPTIONS) -> WholeParser:
-    """A parser learned from sentences with tags and heads. One seed always gives the same one."""
-    as_given, seed = _short_enough(train), options.seed
+def train_parser(
+    train: Sequence[Sentence], options: ParserOptions = _USUAL_OPTIONS, dev: Sequence[Sentence] = ()
+) -> WholeParser:
+    """A parser learned from sentences with tags and heads. One seed always gives the same one.
+
+    `dev` serves only to weigh an encoder against the parser's own steps.
+    """
+    train = _short_enough(train)
+    if options.encoder is None:
+        return _train_own_steps(options, train)
+    require_extra()
+    from regind.annotation.encoder.training import train_with_encoder
+
+    own_steps = partial(_train_own_steps, options)
+    return train_with_encoder(options.encoder, train, dev, own_steps, options.seed)
+
+
+def _train_own_steps(options: ParserOptions, as_given: Sequence[Sentence]) -> WholeParser:
+    seed = options.seed
     has_trees, spelling = _has_trees(as_given), StandardForms.of(as_given)
     train, caseless = augmented(as_given, seed)
     batch = spelling.batch_of(train, caseless)

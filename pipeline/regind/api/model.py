@@ -178,12 +178,15 @@ class Model:
         return parser
 
 
-def load(path: PathLike, *, abbreviations: PathLike | None = None) -> Model:
+def load(
+    path: PathLike, *, abbreviations: PathLike | None = None, encoder: PathLike | None = None
+) -> Model:
     """Read any stored model once, to parse or to score with it many times.
 
     Args:
         path: A model file that regind wrote, or a folder of automata.
         abbreviations: A file of more abbreviations, one on each line, for a model from `train`.
+        encoder: The folder to which the model's pretrained encoder has moved.
 
     Example:
         >>> regind.load("model")
@@ -195,13 +198,14 @@ def load(path: PathLike, *, abbreviations: PathLike | None = None) -> Model:
     if stored.handlers.parser is whole_parser:
         from regind.annotation.parser_file import read_parser
 
-        parser = read_parser(*stored)
+        parser = read_parser(*stored, None if encoder is None else Path(encoder))
         if abbreviations is not None:
             tokeniser = parser.tokeniser.with_abbreviations(Path(abbreviations))
             parser = replace(parser, tokeniser=tokeniser)
         return model_of_whole_parser(parser)
-    if abbreviations is not None:
-        raise RegindError("this model has no tokeniser", "Leave out `abbreviations`.", stored.path)
+    if abbreviations is not None or encoder is not None:
+        remedy = "`abbreviations` and `encoder` are for a model from `train`."
+        raise RegindError("this is no whole parser", remedy, stored.path)
     if scorer := stored.handlers.scorer:
         return Model(scorer=scorer(*stored))
     return model_of_chain(stored.parser(ParseOptions()))

@@ -14,6 +14,7 @@ def train(
     *,
     dev: Treebank | None = None,
     fast: bool = False,
+    encoder: PathLike | None = None,
     path: PathLike | None = None,
     head_rules: PathLike = "collins",
     seed: int = 0,
@@ -25,6 +26,7 @@ def train(
         treebank: A path or the name of a corpus, or `nltk.Tree`s or `DependencyGraph`s.
         dev: Held-out sentences in the same forms. The model's `dev_scores` are theirs.
         fast: Train a less accurate parser that is several times as fast.
+        encoder: A pretrained encoder's Hugging Face name or folder. It needs the extra `encoder`.
         path: Where to save it too.
         head_rules: As in `read`.
         seed: For all that is random.
@@ -40,7 +42,8 @@ def train(
     from regind.studies.parser.training import dev_scores, train_model
 
     rules = os.fspath(head_rules)
-    config = training_config(layers_of(seed, corpus={"head_rules": rules}, train={"fast": fast}))
+    own = {"fast": fast, "encoder": encoder and os.fspath(encoder)}
+    config = training_config(layers_of(seed, corpus={"head_rules": rules}, train=own))
     if paths := paths_in(treebank):
         data = training_data(config, paths)
     else:

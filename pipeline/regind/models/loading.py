@@ -41,6 +41,7 @@ class ParseOptions:
     offsets: bool = False
     stop_after: Literal["words", "tags"] | None = None
     abbreviations: Path | None = None
+    encoder: Path | None = None  # The folder to which its encoder has moved.
 
 
 def grammar_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
@@ -73,7 +74,7 @@ def whole_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
     from regind.annotation.parser_file import read_parser
 
     _refuse_viterbi(path, options)
-    return chain_of(read_parser(path, document), options)
+    return chain_of(read_parser(path, document, options.encoder), options)
 
 
 def chain_of(parser: "WholeParser", options: ParseOptions) -> Chain:

@@ -44,17 +44,21 @@ def written_tokens(sentence: Sentence) -> list[Token]:
 
 
 def imitated_tokens(sentence: Sentence) -> list[Token]:
-    """The tokens, with no space at marks and English clitics, or in a script that has none."""
-    tokens, is_open = sentence.tokens(), False
-    touches = []  # [token] whether it touches the one before, and the one after.
-    for token in tokens:
-        if token.form in DOUBLE_QUOTES:
-            is_open = opens(token.form, " ", " ", is_open)
+    """The tokens, with the `imitated_spaces`."""
+    tokens = sentence.tokens()
+    spaces = imitated_spaces([token.form for token in tokens])
+    return [token._replace(space_after=space) for token, space in zip(tokens, spaces, strict=True)]
+
+
+def imitated_spaces(forms: Sequence[str]) -> list[bool]:
+    """Whether a space follows each form: not at marks and English clitics, nor in Chinese."""
+    touches, is_open = [], False  # [form] whether it touches the one before, and the one after.
+    for form in forms:
+        if form in DOUBLE_QUOTES:
+            is_open = opens(form, " ", " ", is_open)
             touches.append((not is_open, is_open))
         else:
-            patterns = _NO_SPACE_BEFORE, _NO_SPACE_AFTER
-            before, after = (bool(each.fullmatch(token.form)) for each in patterns)
-            touches.append((before, after))
+            before, after = _NO_SPACE_BEFORE.fullmatch(form), _NO_SPACE_AFTER.fullmatch(form)
+            touches.append((bool(before), bool(after)))
     spaces = [not (left[1] or right[0]) for left, right in pairwise(touches)]
-    spaces.append(not re.match(f"[{UNSPACED}]", tokens[-1].form))
-    return [token._replace(space_after=space) for token, space in zip(tokens, spaces, strict=True)]
+    return [*spaces, not re.match(f"[{UNSPACED}]", forms[-1])]

@@ -26,6 +26,7 @@ class TrainSettings(Section):
     iterations: Count | None
     pruning: Annotated[float, Field(ge=0, le=1)] | None
     abbreviations: str | None
+    encoder: Annotated[str, Field(min_length=1)] | None
 
 
 class ParserConfig(Config):
@@ -38,7 +39,7 @@ class ParserConfig(Config):
         train = self.train
         listed = read_abbreviations(Path(train.abbreviations)) if train.abbreviations else {}
         grammar = train.members, train.iterations, train.pruning
-        return ParserOptions(train.fast, self.seed, *grammar, tuple(listed.items()))
+        return ParserOptions(train.fast, self.seed, *grammar, tuple(listed.items()), train.encoder)
 
 
 def training_config(layers: Sequence[Layer]) -> ParserConfig:

@@ -40,9 +40,12 @@ def gold_stage(corpus: Corpus, select: SelectSettings, gold: Path) -> None:
 
 
 def train_stage(
-    corpus: Corpus, select: SelectSettings, options: ParserOptions, model: Path
+    corpus: Corpus, select: SelectSettings, options: ParserOptions, model: Path, *_: Path
 ) -> None:
-    """Train on the corpus itself, as `regind train` does: a CoNLL-U copy would have no trees."""
+    """Train on the corpus itself, as `regind train` does: a CoNLL-U copy would have no trees.
+
+    The further paths are the encoder's files, so that the cache sees them change.
+    """
     train_model(data_of_corpus(corpus, select), options, model)
 
 

@@ -1,5 +1,8 @@
 """How accurate the whole parser is on a treebank: from raw text, from words and from gold tags."""
 
+from pathlib import Path
+
+from regind.annotation.encoder import require_extra
 from regind.corpora.corpus import Corpus
 from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
@@ -15,10 +18,20 @@ def add_stages(plan: Plan, config: ParserConfig, corpus: Corpus) -> None:
     gold, model, reading = plan.file("gold"), plan.file("parser.model"), corpus.reading
     parses = {given: plan.file(f"from-{given}") for given in INPUTS}
     plan.add("convert", gold_stage, corpus, config.select, gold)
-    plan.add("train", train_stage, corpus, config.select, config.options(), model)
+    encoder = [_checked_encoder(config.train.encoder)] if config.train.encoder else []
+    plan.add("train", train_stage, corpus, config.select, config.options(), model, *encoder)
     for given, folder in parses.items():
         plan.add(f"parse {given}", parse_stage, model, given, gold, reading, folder)
     plan.add("findings", write_parser_findings, gold, parses, reading, config.seed, plan.findings)
+
+
+def _checked_encoder(name: str) -> Path:
+    """A wrong name shows as the run is planned, and so before any run of a grid has started."""
+    require_extra()
+    from regind.annotation.encoder.vectors import checked_config_folder
+
+    folder = checked_config_folder(name)
+    return folder if Path(name).expanduser().is_dir() else folder / "config.json"
 
 
 _CURVES = [

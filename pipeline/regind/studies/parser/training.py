@@ -20,7 +20,7 @@ from regind.treebank.sentence import Sentence, raw_document
 
 def train_model(data: TrainingData, options: ParserOptions, path: Path | None) -> WholeParser:
     """Train a parser on `data.train`, and write it to `path` if there is one."""
-    parser = train_parser(data.train, options)
+    parser = train_parser(data.train, options, data.dev)
     parser.settings["archive_sha256"] = data.archives
     if path is not None:
         write_parser(path, parser)
