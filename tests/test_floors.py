@@ -20,6 +20,8 @@ from tests.helpers import assert_valid_conllu, read_file
 
 pytestmark = pytest.mark.skipif(not os.environ.get("REGIND_FLOORS"), reason="run `make floors`")
 
+ENGLISH, MULTILINGUAL = "FacebookAI/roberta-base", "FacebookAI/xlm-roberta-base"
+
 with (Path(__file__).parent / "fixtures/typed_english.tsv").open(encoding="utf-8") as stream:
     TYPED_ENGLISH = list(csv.reader(stream, delimiter="\t", quoting=csv.QUOTE_NONE))[1:]
 
@@ -59,7 +61,12 @@ def bracket_f1(regind, model, gold, *flags):
             {"fast": True},
             {"uas.tags": 0.884, "uas.words": 0.876, "f1.tags": 0.844, "f1.words": 0.835},
         ),
+        (
+            {"encoder": ENGLISH},
+            {"uas.tags": 0.948, "uas.words": 0.948, "f1.tags": 0.935, "f1.words": 0.935},
+        ),
     ],
+    ids=["default", "fast", "encoder"],
 )
 def test_the_penn_sample_from_gold_tags_and_from_words(regind, trained, options, floors):
     model, figures = trained("ptb-sample", **options), {}
@@ -79,7 +86,7 @@ def recased(sentence, case):
     return replace(sentence, tree=sentence.tree.fold(copy))
 
 
-@pytest.mark.parametrize("options", [{}])
+@pytest.mark.parametrize("options", [{}, {"encoder": ENGLISH}], ids=["default", "encoder"])
 def test_unmarked_text_costs_little(regind, trained, options):
     def f1(sentences):
         Path("gold").write_text("".join(map(render_penn_tree, sentences)), encoding="utf-8")
@@ -166,6 +173,21 @@ UD_FLOORS = {
 def test_universal_dependencies_from_raw_text(regind, trained, corpora, corpus):
     gold = held_out(corpora, corpus.removesuffix(":dev"))
     assert_at_least(from_raw_text(regind, trained(corpus), gold), UD_FLOORS[corpus])
+
+
+def test_an_encoder_that_knows_the_language_helps(regind, trained, corpora):
+    model, gold = trained("ud-hungarian", encoder=MULTILINGUAL), held_out(corpora, "ud-hungarian")
+    assert_at_least(
+        from_raw_text(regind, model, gold), {"las": 0.857, "upos": 0.96, "lemmas": 0.93}
+    )
+
+
+@pytest.mark.parametrize("corpus", ["ud-wolof", "ud-maltese"])
+def test_an_encoder_that_does_not_know_the_language_does_no_harm(regind, trained, corpora, corpus):
+    gold = held_out(corpora, corpus)
+    without = from_raw_text(regind, trained(corpus), gold)["las"]
+    figures = from_raw_text(regind, trained(corpus, encoder=MULTILINGUAL), gold)
+    assert_at_least(figures, {"las": without - 0.002})
 
 
 def test_curly_apostrophes_cost_nothing(regind, trained, corpora):

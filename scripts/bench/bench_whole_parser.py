@@ -4,9 +4,6 @@ from functools import partial
 from pathlib import Path
 
 import regind
-from regind.annotation.parser_file import write_parser
-from regind.annotation.training import ParserOptions, train_parser
-from regind.corpora.reader import read_sentences
 from regind.models.formats import load_parser
 from regind.models.loading import ParseOptions
 from regind.models.model import annotate_all
@@ -15,10 +12,11 @@ from regind.treebank.penn_spelling import unescaped
 from regind.treebank.sentence import Sentence, raw_document
 from regind.treebank.writer import ConlluWriter
 from scripts.bench import spacy_peer, udpipe_peer
-from scripts.bench.harness import Bench, Contest, Work, measure
-from scripts.bench.processes import times
+from scripts.bench.harness import Bench, Contest, Measurement, Work, measure
+from scripts.bench.processes import python, times
 
 _TARGETS = {"default": 2, "fast": 6}
+_FLAGS = {"default": [], "fast": ["--fast"], "encoder": ["--encoder", "FacebookAI/roberta-base"]}
 
 
 def run(bench: Bench) -> list[Contest]:
@@ -69,18 +67,27 @@ def run(bench: Bench) -> list[Contest]:
 
 def trained_model(bench: Bench, setting: str) -> Path:
     """Kept for as long as the code stays the same."""
-    path = bench.cache / f"parser-{setting}-{source_digest()[:12]}"
-    if not path.exists():
-        train = list(read_sentences([Path("ptb-sample:train")], need="heads"))
-        write_parser(path, train_parser(train, ParserOptions(fast=setting == "fast")))
-    return path
+    if not _model_path(bench, setting).exists():
+        training(bench, setting)
+    return _model_path(bench, setting)
+
+
+def training(bench: Bench, setting: str) -> Measurement:
+    """The whole command on one core, with its scoring of dev."""
+    flags = *_FLAGS[setting], "--jobs", "1", "-o", _model_path(bench, setting)
+    return python("-m", "regind", "train", "ptb-sample", *flags)
+
+
+def _model_path(bench: Bench, setting: str) -> Path:
+    return bench.cache / f"parser-{setting}-{source_digest()[:12]}"
 
 
 def from_words(bench: Bench, setting: str, phrases: bool) -> Work:
     gold = bench.parts("ptb-sample")["test"]
     words = [Sentence(each.forms, ["_"] * len(each)) for each in gold]
     parser = load_parser(trained_model(bench, setting), ParseOptions(phrases=phrases))
-    return Work(lambda: list(annotate_all(parser, words)), partial(udpipe_peer.uas_of, gold), 5)
+    quality, repeats = partial(udpipe_peer.uas_of, gold), 2 if setting == "encoder" else 5
+    return Work(lambda: list(annotate_all(parser, words)), quality, repeats)
 
 
 def from_raw_text(bench: Bench, setting: str, text: str) -> Work:

@@ -25,10 +25,10 @@ from regind.treebank.sentence import DEPREL
 
 _WIDTH = 256
 _WORDS_IN_STEP = 300
-_RATE, _WEIGHT_DECAY, _WARM_UP = 0.004, 0.1, 0.05
+_RATE, _WEIGHT_DECAY, _WARM_UP = 0.003, 0.1, 0.05
 _WORDS_TO_ENCODE = 2_000  # In one task.
 # Epochs for a treebank of so many words. A larger one gets fewer, by the square root.
-_EPOCHS, _AT_WORDS, _FEWEST_EPOCHS, _MOST_EPOCHS = 20, 20_000, 3, 30
+_EPOCHS, _AT_WORDS, _FEWEST_EPOCHS, _MOST_EPOCHS = 14, 20_000, 3, 30
 
 
 @dataclass(frozen=True)

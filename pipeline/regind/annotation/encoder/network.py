@@ -24,7 +24,7 @@ _PAIR_SIZE = 128
 _DISTANCES = (1, 2, 3, 4, 5, 7, 10, 15, 25)  # Where each bin starts.
 _DISTANCE_BINS = 2 * len(_DISTANCES) + 1
 _DROPOUT, _SPELLING_DROPOUT = 0.2, 0.3
-_CONTEXT_GAIN = 2  # The BiLSTM's states start small beside the words' own.
+_CONTEXT_GAIN = 4  # The BiLSTM's states start small beside the words' own.
 _PAIR_SCALE = 0.25  # Products of two states would otherwise start large.
 _NEVER = -1e4
 

@@ -1,0 +1,18 @@
+"""What a pretrained encoder costs, on ptb-sample."""
+
+from scripts.bench import spacy_peer
+from scripts.bench.bench_whole_parser import from_words, training
+from scripts.bench.harness import Bench, Contest, measure
+from scripts.bench.processes import times
+
+
+def run(bench: Bench) -> list[Contest]:
+    training(bench, "fast")  # So that compiling is not timed.
+    without, with_encoder = (training(bench, setting) for setting in ("default", "encoder"))
+    ours = measure(from_words, bench, "encoder", False)
+    own_peer = measure(from_words, bench, "default", False)
+    return [
+        Contest("train --encoder", with_encoder, "5 x without", times(without, 5), 1),
+        Contest("From words, encoder", ours, "Without", own_peer),
+        Contest("The same", ours, "spaCy", measure(spacy_peer.from_words, bench)),
+    ]
