@@ -16,7 +16,7 @@ INSTALL := "$(BIN)/python" $(PIP_INSTALL)
 ENCODER_VENV := .venv-encoder
 ENCODER_BIN := $(CURDIR)/$(ENCODER_VENV)/bin
 
-.PHONY: reproduce-tables test test-encoder pytest floors lint types bench demo-treebank lock clean
+.PHONY: reproduce-tables test test-encoder test-lowest pytest floors lint types bench demo-treebank lock clean
 
 reproduce-tables: $(VENV)/.runtime
 	@"$(BIN)/regind" run $(STUDIES) --summary -o "$(RUNS)" \
@@ -32,6 +32,15 @@ pytest: $(VENV)/.dev
 test-encoder: $(ENCODER_VENV)/.installed
 	"$(ENCODER_BIN)/mypy" --config-file scripts/mypy-encoder.ini
 	"$(ENCODER_BIN)/pytest" --quiet tests/encoder
+
+# The tests on the lowest version of every dependency that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) -m scripts.lowest > build/lowest/constraints.txt
+	build/lowest/bin/python -m pip install --quiet --no-compile \
+	    --constraint build/lowest/constraints.txt --editable ".[cluster,dev,encoder]"
+	NUMBA_CACHE_DIR="$(CURDIR)/build/lowest/numba" build/lowest/bin/pytest --quiet \
+	    --numprocesses auto --dist worksteal
 
 # Trains on the real corpora, which takes half an hour, and checks our evalb against the real one.
 floors: $(ENCODER_VENV)/.installed build/evalb/evalb

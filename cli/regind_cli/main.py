@@ -1,5 +1,6 @@
 """The entry point: finds the commands, and turns every failure into one message."""
 
+import _thread
 import gc
 import os
 import signal
@@ -112,9 +113,12 @@ def _interrupt(*_: object) -> NoReturn:
 
 
 def _unraisable(failure: "sys.UnraisableHookArgs") -> None:
-    """Ctrl-C is lost if it lands in a callback from C, so it is sent again."""
+    """Ctrl-C is lost if it lands in a callback from C, so it is raised again.
+
+    `os.kill` would not do: on Windows it ends the process with no clean-up.
+    """
     if failure.exc_type is KeyboardInterrupt:
-        again = threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT))
+        again = threading.Timer(0.05, _thread.interrupt_main)
         again.daemon = True
         again.start()
     elif not _interrupted.is_set():

@@ -65,7 +65,8 @@ def output(description: str, metavar: str = "FILE", **attributes: Any) -> Decora
     option = click.option(
         "-o", "--output", type=PATH, metavar=metavar, help=description, **attributes
     )
-    return together(option, _sparing_inputs)
+    is_folder = {"DIR": True, "PATH": None}.get(metavar, False)
+    return together(option, partial(_checking_output, is_folder))
 
 
 def dev(purpose: str) -> Decorator[Any]:
@@ -74,8 +75,16 @@ def dev(purpose: str) -> Decorator[Any]:
     return click.option("--dev", type=PATH, metavar="TREEBANK", multiple=True, help=described)
 
 
-def _sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Refuse an output file that the command is also given to read, itself or in a folder."""
+def check_outputs(*paths: Path | None, is_folder: bool | None = False) -> None:
+    """Refuse at once any output that cannot be written. -o is checked without this call."""
+    from regind.support.files import check_writable
+
+    for path in paths:
+        check_writable(path, is_folder)
+
+
+def _checking_output(is_folder: bool | None, command: Callable[..., None]) -> Callable[..., None]:
+    """Refuse an output that cannot be written, or that the command is also given to read."""
 
     @wraps(command)
     def checked(**arguments: Any) -> None:
@@ -85,6 +94,8 @@ def _sparing_inputs(command: Callable[..., None]) -> Callable[..., None]:
             for path in chain(given, *(value for value in given if isinstance(value, tuple))):
                 if isinstance(path, Path) and path.exists() and _is_read_with(target, path):
                     raise RegindError("it is also an input", "Give -o another place.", target)
+        if not arguments.get("dry_run"):
+            check_outputs(target, is_folder=is_folder)
         command(**arguments)
 
     return checked

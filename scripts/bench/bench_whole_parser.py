@@ -7,7 +7,7 @@ import regind
 from regind.models.formats import load_parser
 from regind.models.loading import ParseOptions
 from regind.models.model import annotate_all
-from regind.support.cluster import source_digest
+from regind.support.remote import source_digest
 from regind.treebank.penn_spelling import unescaped
 from regind.treebank.sentence import Sentence, raw_document
 from regind.treebank.writer import ConlluWriter
@@ -74,7 +74,7 @@ def trained_model(bench: Bench, setting: str) -> Path:
 
 def training(bench: Bench, setting: str) -> Measurement:
     """The whole command on one core, with its scoring of dev."""
-    flags = *_FLAGS[setting], "--jobs", "1", "-o", _model_path(bench, setting)
+    flags = *_FLAGS[setting], "--jobs", "1", "-o", str(_model_path(bench, setting))
     return python("-m", "regind", "train", "ptb-sample", *flags)
 
 

@@ -3,7 +3,7 @@ from nltk.tokenize import TreebankWordTokenizer
 
 from regind.annotation.long_sentences import MAX_LENGTH
 from regind.annotation.standard_forms import StandardForms, penn_forms
-from regind.annotation.tokenising import tokeniser
+from regind.annotation.tokenising import backlog
 from regind.annotation.tokenising.abbreviations import Abbreviations
 from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
 from regind.annotation.tokenising.tokeniser import Tokeniser
@@ -208,7 +208,7 @@ def test_a_treebank_without_punctuation_still_has_it_cut_off():
 def test_reading_in_pieces_changes_nothing(monkeypatch):
     text = " ".join(each.text for each in universal_sentences()[:60]) + " wug" * 700
     whole = cut(PENN, text)
-    monkeypatch.setattr(tokeniser, "CHARACTERS_AT_ONCE", 333)
+    monkeypatch.setattr(backlog, "CHARACTERS_AT_ONCE", 333)
     assert [each.forms for each in cut(PENN, text)][:60] == [each.forms for each in whole][:60]
     for sentences in (whole, cut(PENN, text)):
         assert spelt_out([token for each in sentences for token in each.tokens()]) == text

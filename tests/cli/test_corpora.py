@@ -4,11 +4,13 @@ import errno
 import gzip
 import hashlib
 import json
+import os
 import subprocess
 import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -31,6 +33,14 @@ PARTS = {f"xx-ud-{part}.conllu": treebank(part) for part in ("train", "dev", "te
 class Host(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
+        if self.server.faults:
+            status, headers = self.server.faults.pop(0)
+            if status:  # Or else the connection is dropped.
+                self.send_response(status)
+                for name, value in headers.items():
+                    self.send_header(name, value)
+                self.end_headers()
+            return
         if (body := self.server.files.get(self.path)) is None:
             self.send_error(404)
             return
@@ -59,7 +69,9 @@ def host(tmp_path, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Host) as server:
         server.files = {f"/files/{name}": text.encode() for name, text in PARTS.items()}
         server.files[UD.format("2.17")] = gzip.compress(tarred(repository))
-        server.requests, server.withheld = [], 0
+        server.requests, server.withheld, server.faults, server.waits = [], 0, [], []
+        clock = SimpleNamespace(sleep=server.waits.append, time=lambda: 0)
+        monkeypatch.setattr(download, "time", clock)
         monkeypatch.setenv("REGIND_MIRROR", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("REGIND_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -124,9 +136,50 @@ def test_a_failure_is_one_message_and_leaves_nothing(regind, host, monkeypatch, 
         host.server_close()
     else:
         host.files = {} if fault == "404" else dict.fromkeys(host.files, b"a proxy's page")
-    _, message = regind("convert", name, fails=True).stderr.splitlines()
+    *_, message = regind("convert", name, fails=True).stderr.splitlines()
     assert any(cause in message for cause in fault.split("|"))
     assert cached() == []
+
+
+@pytest.mark.parametrize(
+    ("faults", "waits"),
+    [
+        ([(None, {}), (200, {"Content-Length": "9"}), (500, {})], [1, 2, 4]),
+        ([(429, {"Retry-After": "7"}), (503, {"Retry-After": "soon"})], [7, 2]),
+        ([(503, {"Retry-After": "Thu, 01 Jan 1970 00:00:30 GMT"})], [30]),
+    ],
+)
+def test_a_passing_fault_is_tried_again(regind, host, faults, waits):
+    host.faults = list(faults)
+    assert regind("convert", "ud-wolof:dev").stdout == treebank("dev")
+    assert host.waits == waits
+
+
+@pytest.mark.parametrize(
+    ("fault", "requests", "advice"),
+    [
+        ((503, {}), 4, "try again later"),
+        ((429, {"Retry-After": "3600"}), 1, "in 3,600 seconds"),
+        ((404, {}), 1, "Check the corpus's name"),
+    ],
+)
+def test_a_lasting_fault_gets_its_own_advice(regind, host, fault, requests, advice):
+    host.faults = [fault] * 9
+    message = regind("convert", "ud-wolof", fails=True).stderr.splitlines()[-1]
+    assert (advice in message, "name and" in message) == (True, fault[0] == 404)
+    assert len(host.requests) == requests
+
+
+@pytest.mark.parametrize(("umask", "mode"), [(0o002, 0o664), (0o077, 0o600)])
+def test_downloads_follow_the_umask(regind, host, umask, mode):
+    before = os.umask(umask)
+    try:
+        regind("corpora", "--fetch", "ud-wolof")
+        regind("convert", "ud:Wug-Dax")
+    finally:
+        os.umask(before)
+    files = filter(Path.is_file, Path("cache").rglob("*"))
+    assert {file.stat().st_mode & 0o777 for file in files} == {mode}
 
 
 def test_a_ud_treebank_keeps_its_split_and_its_digest(regind, host):

@@ -42,6 +42,30 @@ def test_an_interruption_keeps_the_earlier_result(tmp_path, number):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
+LOST_IN_A_CALLBACK = """
+import os, sys, time
+from regind_cli import main
+
+class Interrupted:
+    def __del__(self):
+        raise KeyboardInterrupt
+
+os.kill = lambda *_: os._exit(9)  # As on Windows.
+sys.unraisablehook = main._unraisable
+try:
+    Interrupted()
+    for _ in range(3000):
+        time.sleep(0.01)
+except KeyboardInterrupt:
+    print("cleared away")
+"""
+
+
+def test_a_lost_interruption_comes_again_as_an_exception():
+    result = subprocess.run([sys.executable, "-c", LOST_IN_A_CALLBACK], **PIPES)
+    assert (result.returncode, result.stdout) == (0, "cleared away\n")
+
+
 def test_a_closed_pipe_is_silent():
     with subprocess.Popen([*COMMAND, "convert", "demo"], **PIPES) as process:
         process.stdout.readline()

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from udtools import udeval
 
 import regind as package
-from regind.annotation.tokenising import tokeniser
+from regind.annotation.tokenising import backlog
 from regind.treebank.projection import projectivised
 from tests.annotation.synthetic import as_conllu, universal_sentences
 from tests.helpers import assert_valid_conllu, read_content, rebuilt_text
@@ -56,7 +56,7 @@ def test_a_long_file_gives_the_same_when_read_in_parts(regind, universal, monkey
     text = "".join(each + ("  ", "\r\n", "\r\n\r\n")[at % 3] for at, each in enumerate(texts))
     arguments = "parse", universal, "-", "--offsets", "--stop-after", "words"
     whole = regind(*arguments, stdin=text.encode()).stdout
-    monkeypatch.setattr(tokeniser, "CHARACTERS_AT_ONCE", 333)
+    monkeypatch.setattr(backlog, "CHARACTERS_AT_ONCE", 333)
     assert regind(*arguments, stdin=text.encode()).stdout == whole
     assert (rebuilt_text(whole), whole.count("# newpar")) == (text, 30)
 

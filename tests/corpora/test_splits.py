@@ -104,6 +104,19 @@ def test_the_sample_is_downloaded_once_with_its_licence(nltk_data, monkeypatch, 
     assert "non-commercial" in caplog.text
 
 
+def test_a_busy_server_is_asked_again_for_the_sample(nltk_data, monkeypatch):
+    def download(*_, **__):
+        tries.append(None)
+        raise ValueError("Error downloading 'treebank': HTTP Error 503: Service Unavailable")
+
+    tries = []
+    monkeypatch.setattr(nltk, "download", download)
+    monkeypatch.setattr("regind.support.download.BACK_OFF", (0, 0))
+    with pytest.raises(RegindError, match=r"503.*Try again later"):
+        locate(Path("ptb-sample"))
+    assert len(tries) == 3
+
+
 @pytest.mark.parametrize("kind", [ValueError, ParseError])
 def test_offline_the_error_points_to_a_local_copy(nltk_data, monkeypatch, kind):
     def download(*_, **__):

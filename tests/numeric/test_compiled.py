@@ -1,6 +1,9 @@
+import os
 import shutil
 import subprocess
 import sys
+
+import pytest
 
 from regind.resources import PACKAGE
 
@@ -22,3 +25,29 @@ def test_the_cache_notices_a_change_to_an_inlined_file(tmp_path):
             subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).split()
         )
     assert printed == [[b"1", b"0"], [b"1", b"1"], [b"22", b"0"]]
+
+
+MOVED = """
+import pickle, numba, sys
+with open(sys.argv[1], "wb") as stream:
+    pickle.dump(numba.__version__, stream)
+    stream.write(b"cregind.moved_away\\nWeights\\n.")
+"""
+
+
+@pytest.mark.parametrize("damage", ["moved", "nbi", "nbc"])
+def test_a_stale_or_damaged_cache_is_only_a_miss(tmp_path, damage):
+    def python(script, *arguments):
+        command = [sys.executable, "-c", script, *arguments]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment).split()
+
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    (tmp_path / "own.py").write_text(INNER.format(7).replace("inlined", "kernel"))
+    script = "from own import inner; print(inner(), len(inner.stats.cache_hits))"
+    python(script)
+    (file,) = tmp_path.rglob("*.nbc" if damage == "nbc" else "*.nbi")
+    if damage == "moved":
+        python(MOVED, file)
+    else:
+        file.write_bytes(file.read_bytes()[:40])
+    assert [python(script), python(script)] == [[b"7", b"0"], [b"7", b"1"]]

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regind.support import text
+from regind.support import pipes, text
 from regind.support.errors import RegindError
 
 LINES = ["café “x” €", "", "last line"]
@@ -30,7 +30,7 @@ def test_every_way_of_saving_gives_the_same_lines(tmp_path, encoding, end, pack)
     st.integers(4, 9),
 )
 def test_block_boundaries_change_nothing(tmp_path, monkeypatch, lines, end, size):
-    monkeypatch.setattr(text, "_BLOCK_SIZE", size)
+    monkeypatch.setattr(pipes, "_BLOCK_SIZE", size)
     assert lines_of(tmp_path, "".join(line + end for line in lines).encode()) == lines
 
 
@@ -39,6 +39,21 @@ def test_a_legacy_line_is_named_in_one_warning(tmp_path, caplog):
     (message,) = caplog.messages
     assert "line 2" in message
     assert "--encoding" in message
+
+
+@pytest.mark.parametrize(
+    ("content", "lines", "named"),
+    [
+        ("café “x” ".encode() + b"\xa3 5", ["café “x” £ 5"], "line 1 has the byte 0xA3"),
+        ("é\nɔ".encode() + b"\x92", ["é", "ɔ\u2019"], "line 2 has the byte 0x92"),
+        # The ends of these two are valid UTF-8 by chance.
+        ("„Gruß“".encode("cp1252"), ["„Gruß“"], "0x84"),
+        ("été\xa0»".encode("cp1252"), ["été\xa0»"], "0xE9"),
+    ],
+)
+def test_a_stray_byte_leaves_the_rest_of_its_line_alone(tmp_path, caplog, content, lines, named):
+    assert lines_of(tmp_path, content) == lines
+    assert named in caplog.text
 
 
 def test_a_named_encoding_is_used_and_checked(tmp_path):

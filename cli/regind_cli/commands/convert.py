@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 
 import click
@@ -43,6 +44,7 @@ def command(treebank: tuple[Path, ...], output: Path | None, chunks: bool, trees
     output = output or Path("-")
     paths = treebank or config.corpus.open().files
     sentences = run.sentences(paths, "train", "tree" if chunks or trees else "anything")
-    render = ChunkColumns() if chunks else render_penn_tree if trees else ConlluWriter()
+    as_conllu = ConlluWriter(given_ids=partial(run.given_ids, paths, "anything"))
+    render = ChunkColumns() if chunks else render_penn_tree if trees else as_conllu
     written, words = write_sentences(output, progress(sentences, "converting"), render)
     console.wrote(f"{counted(written, 'sentence')} and {counted(words, 'word')}", output)

@@ -115,9 +115,10 @@ def train(
     from regind.support.parallel import workers
 
     config = _config()
+    output = output or model_path(config)
+    options.check_outputs(output)
     with workers(jobs, scheduler):
         model = train_on_paths(config, texts, dev)
-    output = output or model_path(config)
     write_model(output, model, config.lowercase)
     words = counted(len(model.vocabulary.words), "word")
     console.wrote(f"a model of {words} and {counted(model.size.parameters, 'parameter')}", output)
@@ -154,6 +155,7 @@ def score(
     from regind.support.files import write_text
 
     config = _config()
+    options.check_outputs(probabilities)
     stored = open_model(config, model)
     lines, scores = score_paths(config, stored, texts, unseen)
     if probabilities:

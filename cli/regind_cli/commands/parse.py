@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -40,6 +41,7 @@ from regind_cli.help_pages import Page
     "--encoder", type=options.PATH, metavar="DIR", help="Where the model's encoder has moved to."
 )
 @options.jobs
+@options.scheduler
 @options.decoding
 @options.selection
 @options.configuration
@@ -57,6 +59,7 @@ def command(
     abbreviations: Path | None,
     encoder: Path | None,
     jobs: int | None,
+    scheduler: str | None,
 ) -> None:
     """Parse raw text, words or tagged sentences.
 
@@ -74,7 +77,7 @@ def command(
     from regind.support.errors import counted
     from regind.support.parallel import workers
     from regind.support.progress import progress
-    from regind.treebank.options import LAYOUTS
+    from regind.treebank.options import LAYOUTS, Need
     from regind.treebank.writer import ConlluWriter, kept_apart, renderer_for, write_sentences
 
     as_trees = target == "trees" or (function_tags and target is None)
@@ -98,11 +101,11 @@ def command(
     output = output or (Path("-") if inputs else run.parsed)
     if target == "conllu" and parser.provides == {"phrases"}:
         raise click.UsageError("An induced grammar gives trees only. Leave out --to.")
-    sentences = run.sentences(
-        inputs, "test", "tags" if "tags" in parser.needs else "text", parser.tag_column
-    )
-    with workers(jobs):
+    need: Need = "tags" if "tags" in parser.needs else "text"
+    sentences = run.sentences(inputs, "test", need, parser.tag_column, pauses=True)
+    ids = partial(run.given_ids, inputs, need)
+    render = ConlluWriter(False, ids) if stop_after else renderer_for(parser.provides, ids)
+    with workers(jobs, scheduler):
         parsed = annotate_all(parser, sentences, config.corpus.skip_bad, report_fallbacks=True)
-        render = ConlluWriter(keep_labelled=False) if stop_after else renderer_for(parser.provides)
         written, _ = write_sentences(output, progress(kept_apart(parsed), "parsing"), render)
     console.wrote(counted(written, "parse"), output)

@@ -62,6 +62,7 @@ def train(
 
     config = _config()
     output = output or config.folder / "relations.model"
+    options.check_outputs(output)
     clauses, held_out = training_clauses(config, treebank, dev)
     with workers(jobs, scheduler):
         model = train_model(config.recipe(), clauses, held_out).model
@@ -109,6 +110,7 @@ def label(
     from regind.support.errors import counted
     from regind.support.parallel import workers
     from regind.support.progress import progress
+    from regind.treebank.masking import requiring_words
     from regind.treebank.writer import write_sentences
 
     config = _config()
@@ -117,6 +119,8 @@ def label(
         config.corpus.skip_bad,
     )
     given = read_sentences(inputs, config.corpus.reading(), config.named_selection("test"))
+    if system == "best":
+        given = requiring_words(given, "the best system", "Or choose another with --system.")
     with workers(jobs):
         labelled = annotate_all(labeller, with_main_verbs(given, skip_bad), skip_bad, True)
         written, _ = write_sentences(output, progress(labelled, "labelling"))

@@ -64,7 +64,7 @@ def command(
     from regind.treebank.component import in_order
     from regind.treebank.options import Selection
 
-    if output == Path("-") or output.is_dir():
+    if output == Path("-"):
         raise click.UsageError("The model is written to one file. Give -o a file's name.")
     config = training_config(options.layers())
     with workers(jobs, scheduler):

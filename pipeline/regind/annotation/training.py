@@ -27,6 +27,7 @@ from regind.annotation.tokenising.training import train_tokeniser
 from regind.annotation.unseen_marks import UnseenMarks
 from regind.grammar.latent.training import LatentLearner, train_latent
 from regind.support.errors import RegindError, counted
+from regind.treebank.masking import is_masked, require_words
 from regind.treebank.penn_spelling import escaped_marks
 from regind.treebank.projection import projectivised
 from regind.treebank.sentence import DEPREL, Sentence
@@ -89,7 +90,7 @@ def train_parser(
 
     `dev` serves only to weigh an encoder against the parser's own steps.
     """
-    train = _short_enough(train)
+    train = _short_enough(_unmasked(train))
     if options.encoder is None:
         return _train_own_steps(options, train)
     require_extra()
@@ -143,6 +144,15 @@ def _train_own_steps(options: ParserOptions, as_given: Sequence[Sentence]) -> Wh
         phrase_builder=phrase_builder,
         settings={"fast": options.fast, "seed": seed, "sentences": len(train), "words": words},
     )
+
+
+def _unmasked(sentences: Sequence[Sentence]) -> Sequence[Sentence]:
+    """The sentences that have their words. It is an error if none does."""
+    require_words(sentences, "a whole parser", "`regind refine --no-words` needs only the tags.")
+    kept = [sentence for sentence in sentences if not is_masked(sentence)]
+    if len(kept) < len(sentences):
+        log.info("Left out %s.", counted(len(sentences) - len(kept), "masked sentence"))
+    return kept
 
 
 def _short_enough(train: Sequence[Sentence]) -> list[Sentence]:

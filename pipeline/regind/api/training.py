@@ -1,12 +1,15 @@
 """The public functions that train a model."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from regind.api.arguments import PathLike, Treebank, layers_of, parsed_sentences, paths_in
 from regind.api.model import Model, model_of_chain, model_of_whole_parser
 from regind.models.model import Chain
+from regind.support.files import check_writable
 from regind.support.parallel import workers
+from regind.treebank.masking import require_words
 
 
 def train(
@@ -88,11 +91,13 @@ def refine(
     from regind.studies.splitting.config import SplittingConfig
 
     config = SplittingConfig.load("splitting", layers_of(seed, refine={"fast": fast}))
+    check_writable(None if path is None else Path(path))
     sentences = list(parsed_sentences(treebank, head_rules))
+    require_words(sentences, "this split", "`regind refine --no-words` needs only the tags.")
     column = sentences[0].tag_column
     held_out = [] if dev is None else parsed_sentences(dev, head_rules, preferred_tags=column)
     with workers(jobs):
         grammar = refining.refine(config.learner(), sentences, list(held_out))
     if path is not None:
         refined_files.write_refined(Path(path), grammar)
-    return model_of_chain(Chain.of(parser_of(grammar)))
+    return model_of_chain(replace(Chain.of(parser_of(grammar)), reads_words=True))

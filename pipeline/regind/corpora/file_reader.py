@@ -1,22 +1,25 @@
 """From one file to its sentences: telling its format, and calling that format's reader."""
 
 import logging
+import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, repeat
 from pathlib import Path
 
 from regind.support.errors import RegindError
-from regind.support.text import SPACES, bare_line, read_lines
+from regind.support.pipes import LineFeed
+from regind.support.text import SPACES, STANDARD_STREAM, bare_line, read_lines
 from regind.treebank.formats import brackets, columns, strings, tagged
 from regind.treebank.formats import column_variants as variants
 from regind.treebank.formats.corpus_search import is_corpus_search, read_corpus_search
-from regind.treebank.formats.detection import detect_format, suffix_of
+from regind.treebank.formats.detection import content_of, detect_format, filled_lines, suffix_of
 from regind.treebank.formats.quick_brackets import QuickReader
 from regind.treebank.formats.raw_text import detect_beside_raw_text
 from regind.treebank.formats.source import TOO_LONG, Line, Skipped, Source
 from regind.treebank.heads import load_head_rules
 from regind.treebank.options import LAYOUTS, Format, Need, Reading
-from regind.treebank.sentence import LEMMA, MAX_WORDS, Sentence
+from regind.treebank.sentence import LEMMA, MAX_WORDS, PAUSE, Sentence
 from regind.treebank.tag_choice import TagChooser
 
 log = logging.getLogger(__name__)
@@ -51,16 +54,24 @@ class FileReader:
     def read_file(self, path: Path) -> Iterator[Sentence]:
         """The file's sentences, each checked for what the caller needs."""
         as_typed = self.need == "text"  # Offsets into raw text must count its line ends.
-        rest = enumerate(read_lines(path, self.reading.encoding, as_typed), 1)
-        opening = _take_opening(rest)
+        given = read_lines(path, self.reading.encoding, as_typed, self.reading.pauses)
+        feed = LineFeed(given) if self.reading.pauses and may_pause(path) else None
+        rest = feed or enumerate(given, 1)
+        opening = self._take_opening(path, rest)
         texts = [bare_line(text) for _, text in opening]
         chosen = self._format_of(path, texts)
-        lines: Iterator[Line] = chain(opening, rest)
+        lines: Iterator[Line] = feed.after(opening) if feed else chain(opening, rest)
         if as_typed and chosen not in LAYOUTS:
             lines = ((number, bare_line(text)) for number, text in lines)
         source = Source(str(path), lines, self.skipped, self.reading.skip_bad)
+        if chosen == "text" and path == STANDARD_STREAM and feed and sys.stdin.isatty():
+            log.info("A blank line ends the paragraph and gets its parse.")
+        sentences = self._checked(source, chosen, texts)
+        yield from _with_pauses(sentences, feed) if feed else sentences
+
+    def _checked(self, source: Source, chosen: Format, opening: list[str]) -> Iterator[Sentence]:
         empty = True
-        for sentence in self._sentences(source, chosen, texts):
+        for sentence in self._sentences(source, chosen, opening):
             empty = False
             if self.need in ("words", "text") and chosen in ("plain", "tagged"):
                 strings.drop_sentence_markers(source, sentence)
@@ -79,7 +90,7 @@ class FileReader:
             else:
                 yield sentence
         if empty:
-            self.skipped.add("file with no sentences", str(path))
+            self.skipped.add("file with no sentences", source.path)
 
     def report(self) -> None:
         """Log what was skipped, and what had to be guessed."""
@@ -91,12 +102,37 @@ class FileReader:
         if not self.reading.all_tags and self.need != "text":
             self.tag_choice.report(advise=self.need != "words")
 
+    def _take_opening(self, path: Path, lines: Iterator[Line]) -> list[Line]:
+        """Enough lines to tell the format, however many blank ones and comments come first."""
+        opening, filled = [], 0
+        for line in lines:
+            opening.append(line)
+            filled += line[1].lstrip(SPACES)[:1] not in ("", "#")
+            if filled == _LINES_TO_DETECT or len(opening) == 100 * _LINES_TO_DETECT:
+                break
+            is_paused = isinstance(lines, LineFeed) and lines.lines_before_pause() == 0
+            if is_paused and self._shows_format(path, [bare_line(text) for _, text in opening]):
+                break
+        return opening
+
+    def _shows_format(self, path: Path, lines: list[str]) -> bool:
+        """Whether the lines before a pause will do: they hold a whole sentence or paragraph."""
+        if self.reading.format != "auto":
+            return True
+        content = [at for at, line in enumerate(lines) if content_of(filled_lines([line]))]
+        if content and not all(line.strip(SPACES) for line in lines[content[0] :]):
+            return True
+        with suppress(RegindError):
+            return bool(content) and self._detect(path, lines) in ("brackets", "tagged", "plain")
+        return False
+
+    def _detect(self, path: Path, opening: list[str]) -> Format:
+        return (detect_beside_raw_text if self.need == "text" else detect_format)(path, opening)
+
     def _format_of(self, path: Path, opening: list[str]) -> Format:
         chosen = self.reading.format
         if chosen == "auto":
-            chosen = (detect_beside_raw_text if self.need == "text" else detect_format)(
-                path, opening
-            )
+            chosen = self._detect(path, opening)
             self.guessed_plain |= chosen == "plain"
             if self.need == "text" and chosen in ("tagged", "pos", "malt", "columns"):
                 log.info("The input is read as words with their tags; --format text is raw text.")
@@ -166,12 +202,16 @@ class FileReader:
             )
 
 
-def _take_opening(lines: Iterable[Line]) -> list[Line]:
-    """Enough lines to tell the format, however many blank ones and comments come first."""
-    opening, filled = [], 0
-    for line in lines:
-        opening.append(line)
-        filled += line[1].lstrip(SPACES)[:1] not in ("", "#")
-        if filled == _LINES_TO_DETECT or len(opening) == 100 * _LINES_TO_DETECT:
-            break
-    return opening
+def may_pause(path: Path) -> bool:
+    """Whether a path may be a pipe or a terminal, which can be read only once."""
+    return path == STANDARD_STREAM or path.is_fifo() or path.is_char_device()
+
+
+def _with_pauses(sentences: Iterator[Sentence], feed: LineFeed) -> Iterator[Sentence]:
+    """A `PAUSE` after each sentence that may be the last for now."""
+    for sentence in sentences:
+        yield sentence
+        left = feed.lines_before_pause()
+        # Any line of raw text is a piece. In other formats the lines left may be half a sentence.
+        if left == 0 or (left and not sentence.is_raw):
+            yield PAUSE

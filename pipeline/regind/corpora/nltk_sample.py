@@ -1,9 +1,11 @@
 """NLTK's sample of the Penn Treebank, wherever NLTK keeps it."""
 
 import logging
+import re
 from http.client import HTTPException
 from pathlib import Path
 
+from regind.support.download import TransientError, with_retries
 from regind.support.errors import RegindError
 from regind.support.packed import members
 
@@ -13,6 +15,11 @@ _SAMPLE_TERMS = (
     "NLTK's sample of the Penn Treebank is copyright the Linguistic Data Consortium and the "
     "University of Pennsylvania. Licence: non-commercial use only."
 )
+_LOCAL_COPY = (
+    "If the machine is offline, point at a local copy with --set corpus.path=FOLDER "
+    "(for make, TREEBANK=FOLDER), or set NLTK_DATA to the folder that holds corpora/treebank."
+)
+_TRANSIENT = re.compile(r"HTTP Error (429|5\d\d)|reset by peer|closed connection|Incomplete")
 
 
 def installed_sample() -> Path | None:
@@ -28,20 +35,27 @@ def installed_sample() -> Path | None:
 
 
 def download_sample() -> Path:
+    log.warning("Downloading ptb-sample through NLTK. %s", _SAMPLE_TERMS)
+    with_retries(_try_download)
+    if folder := installed_sample():
+        return folder
+    raise RegindError(_failure("it gave no reason"), _LOCAL_COPY)
+
+
+def _try_download() -> None:
+    """NLTK turns most errors into text, and keeps no header."""
     import nltk
 
-    log.warning("Downloading ptb-sample through NLTK. %s", _SAMPLE_TERMS)
-    reason = "it gave no reason"
     try:
         nltk.download("treebank", quiet=True, raise_on_error=True)
     except (OSError, ValueError, SyntaxError, LookupError, HTTPException) as error:
         reason = " ".join(str(error).split())
         if isinstance(error, SyntaxError | LookupError):
             reason = f"its index is broken: {reason}"
-    if folder := installed_sample():
-        return folder
-    raise RegindError(
-        f"ptb-sample is not installed, and NLTK could not download it ({reason})",
-        "If the machine is offline, point at a local copy with --set corpus.path=FOLDER "
-        "(for make, TREEBANK=FOLDER), or set NLTK_DATA to the folder that holds corpora/treebank.",
-    )
+        if isinstance(error, HTTPException) or _TRANSIENT.search(reason):
+            raise TransientError(_failure(reason), f"Try again later. {_LOCAL_COPY}") from error
+        raise RegindError(_failure(reason), _LOCAL_COPY) from error
+
+
+def _failure(reason: str) -> str:
+    return f"ptb-sample is not installed, and NLTK could not download it ({reason})"

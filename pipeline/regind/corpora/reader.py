@@ -3,21 +3,26 @@
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
-from regind.corpora.file_reader import FileReader
+from regind.corpora.file_reader import FileReader, may_pause
 from regind.corpora.numbering import select_files
 from regind.corpora.parts import drawn, in_order
 from regind.corpora.resolving import Resolved, resolve
 from regind.support.errors import RegindError, counted, location, quoted
+from regind.support.text import read_lines
+from regind.treebank.formats.source import Skipped
 from regind.treebank.options import Need, Reading, Selection
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import PAUSE, Sentence
+from regind.treebank.sentence_ids import ID_COMMENT
 
 log = logging.getLogger(__name__)
 
 DEFAULT_READING = Reading()
 EVERYTHING = Selection()
+
+_LINES_TO_SEE = 100
 
 
 def read_sentences(
@@ -32,7 +37,7 @@ def read_sentences(
     Trees get their heads here. What was passed over is logged once the stream ends, unless
     `quiet` says that the user has been told already.
     """
-    reader = _reader_for(reading, need)
+    reader = _reader_for(replace(reading, pauses=reading.pauses and not selection.draw), need)
     resolved = resolve(paths, reader.skipped, reader.reading)
     sentences = _read(reader, resolved, selection, quiet)
     yield from drawn(list(sentences), selection.draw) if selection.draw else sentences
@@ -41,6 +46,16 @@ def read_sentences(
 def read_files(files: Sequence[Path], reading: Reading, need: Need) -> Iterator[Sentence]:
     """Stream all the sentences of files that are resolved already."""
     yield from _read(_reader_for(reading, need), Resolved(files, files), EVERYTHING, quiet=False)
+
+
+def given_ids(paths: Sequence[Path], reading: Reading) -> Iterator[str]:
+    """The `sent_id`s of those inputs that can be read twice."""
+    for file in resolve(paths, Skipped(), reading).files:
+        lines = iter(()) if may_pause(file) else filter(None, read_lines(file, reading.encoding))
+        opening = list(islice(lines, _LINES_TO_SEE))
+        if any(line.startswith(("#", "1")) for line in opening):  # Or it is not CoNLL-U.
+            matches = map(ID_COMMENT.match, chain(opening, lines))
+            yield from (match[1] for match in matches if match)
 
 
 def select(sentences: Sequence[Sentence], selection: Selection, name: str) -> list[Sentence]:
@@ -74,6 +89,9 @@ def _read(
     found = kept = 0
     unseen = set(selection.drop_tags)
     for sentence in sentences:
+        if sentence is PAUSE:
+            yield sentence
+            continue
         found += 1
         if unseen:
             unseen.difference_update(sentence.tags)

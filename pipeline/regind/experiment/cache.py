@@ -8,9 +8,9 @@ from pathlib import Path
 
 from regind.experiment.plan import Plan, Stage
 from regind.resources import DATA
-from regind.support.cluster import source_digest
 from regind.support.errors import RegindError
 from regind.support.files import digest, digest_text
+from regind.support.remote import source_digest
 from regind.support.stored import Json, StoredFormat
 
 CACHE_FORMAT = StoredFormat("regind-stages", 1, "regind run")

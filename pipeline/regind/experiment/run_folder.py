@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from regind.corpora.parts import PARTS, Part
-from regind.corpora.reader import read_sentences
+from regind.corpora.reader import given_ids, read_sentences
 from regind.corpora.reader import select as select_sentences
 from regind.experiment.corpus_files import convert_corpus, refuse_overwriting
 from regind.experiment.settings import Config, CorpusSettings, SelectSettings
@@ -40,7 +40,12 @@ class RunFolder:
         return not (paths or self.config.select.sections or self.config.select.files)
 
     def sentences(
-        self, paths: Sequence[Path], part: Part, need: Need, preferred_tags: TagColumn = "xpos"
+        self,
+        paths: Sequence[Path],
+        part: Part,
+        need: Need,
+        preferred_tags: TagColumn = "xpos",
+        pauses: bool = False,
     ) -> Iterator[Sentence]:
         """The treebank that a command names, or else the run's part."""
         if not paths:
@@ -52,8 +57,13 @@ class RunFolder:
             paths, reading = opened.files, opened.reading
         else:
             reading = self.config.corpus.reading()
-        reading = replace(reading, preferred_tags=preferred_tags)
+        reading = replace(reading, preferred_tags=preferred_tags, pauses=pauses)
         return read_sentences(paths, reading, self.config.named_selection(part), need)
+
+    def given_ids(self, paths: Sequence[Path], need: Need) -> Iterator[str]:
+        """The `sent_id`s of what `sentences` reads, if that is files."""
+        reading = replace(self.config.corpus.reading(), raw_text=need == "text")
+        return given_ids(paths, reading) if paths else iter(())
 
     def gold(self, path: Path | None) -> Iterator[Sentence]:
         """The sentences to score against. An empty tree holds its place, as in the parses."""

@@ -64,10 +64,13 @@ def _automaton_parser(grammar: "Grammar", options: ParseOptions) -> Parser:
 
 def refined_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
     from regind.grammar.refined_files import read_refined
+    from regind.grammar.refining import knows_words
     from regind.parsing.refined import parser_of
 
     _refuse_viterbi(path, options)
-    return Chain.of(parser_of(read_refined(path, document), options.confidence))
+    grammar = read_refined(path, document)
+    chain = Chain.of(parser_of(grammar, options.confidence))
+    return replace(chain, reads_words=knows_words(grammar))
 
 
 def whole_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
@@ -105,7 +108,8 @@ def relations_parser(path: Path, document: Json, options: ParseOptions) -> Chain
     from regind.relations.relations_file import read_model
 
     _refuse_posteriors(path, options, "this model gives the main verb's relations")
-    return Chain.of(VerbLabeller(read_model(path, document), "best"), [MainVerbMarker()])
+    chain = Chain.of(VerbLabeller(read_model(path, document), "best"), [MainVerbMarker()])
+    return replace(chain, reads_words=True)
 
 
 def automaton_scorer(path: Path, document: Json) -> StringScorer:

@@ -3,15 +3,16 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
+from itertools import chain, groupby
 from typing import Protocol
 
 from regind.support.errors import counted
-from regind.support.parallel import stream_map, workers
+from regind.support.parallel import stream_map, stream_mapping, workers
 from regind.treebank.component import Component, Layers, layers
-from regind.treebank.sentence import Sentence, TagColumn, raw_document
+from regind.treebank.masking import requiring_words
+from regind.treebank.sentence import PAUSE, Sentence, TagColumn, raw_document
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +47,7 @@ class Chain:
     max_length: int
     # From a stream with pieces of raw text to one of sentences, if the model can do that.
     tokenise: Callable[[Iterable[Sentence]], Iterator[Sentence]] | None = None
+    reads_words: bool = False  # Of a model without a tokeniser. Most go by the tags alone.
 
     @classmethod
     def of(cls, parser: Parser, before: Sequence[Component] = ()) -> "Chain":
@@ -79,10 +81,12 @@ def annotate_all(
     tags: Counter[str] = Counter()
     fallbacks = 0
     if isinstance(parser, Chain) and parser.tokenise:  # It cuts long sentences itself.
-        sentences = parser.tokenise(sentences)
+        sentences = parser.tokenise(requiring_words(sentences, "this parser"))
     else:
+        if isinstance(parser, Chain) and parser.reads_words:
+            sentences = requiring_words(sentences, "this model")
         sentences = _within_limit(sentences, parser.max_length, skip_bad)
-    for batch in stream_map(parser.annotate, _batches(sentences)):
+    for batch in _annotated_batches(parser, sentences):
         for sentence in batch:
             tags.update(sentence.tags)
             fallbacks += sentence.is_fallback
@@ -100,6 +104,15 @@ def annotate_all(
             ", ".join(tag for tag, _ in unknown.most_common(3)),
             parser.tag_column.upper(),
         )
+
+
+def _annotated_batches(parser: Parser, sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
+    """At a pause in the input, all that is under way is finished and given out."""
+    if isinstance(parser, Chain):
+        parser = replace(parser, tokenise=None)  # A cluster's workers get their sentences cut.
+    with stream_mapping(parser.annotate) as mapped:
+        for is_pause, some in groupby(sentences, lambda each: each is PAUSE):
+            yield from [[PAUSE]] if is_pause else mapped(_batches(some))
 
 
 def annotate_texts(

@@ -4,7 +4,6 @@ import hashlib
 import logging
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, partial
 from typing import Any, TypeVar, cast
 
@@ -51,6 +50,11 @@ def compile_with(**options: Any) -> Callable[[Function], Function]:
             index._source_stamp = index._source_stamp, _sources_digest(function.__module__)
             if numba.__version__.startswith(_TRIED_NUMBA):
                 compiled._cache.load_overload = partial(_load_quickly, compiled._cache)
+            # Whatever is wrong with the cache, it is only a miss.
+            index._load_index = partial(_or_else, dict, index._load_index)
+            for name in ("load_overload", "save_overload"):
+                method = getattr(compiled._cache, name)
+                setattr(compiled._cache, name, partial(_or_else, lambda: None, method))
         return cast(Function, compiled)
 
     return decorate
@@ -64,9 +68,16 @@ def _load_quickly(stored: Any, signature: Any, context: Any) -> Any:
     from numba.core.runtime import rtsys
 
     rtsys.initialize(context)
-    with suppress(OSError):
-        return stored._load_overload(signature, context)
-    return None
+    return stored._load_overload(signature, context)
+
+
+def _or_else(default: Callable[[], Any], function: Callable[..., Any], *arguments: Any) -> Any:
+    """A stale or damaged pickle can raise any error at all, as when it names a moved module."""
+    try:
+        return function(*arguments)
+    except Exception as error:
+        log.debug("The cache of compiled code is passed over: %r", error)
+        return default()
 
 
 @cache

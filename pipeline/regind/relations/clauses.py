@@ -9,6 +9,7 @@ from pathlib import Path
 from regind.grammar.bodies import Side
 from regind.relations.chunks import NO_FUNCTION, OUTSIDE, chunk_tree
 from regind.support.errors import RegindError, counted
+from regind.treebank.masking import requiring_words
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import Tree
 
@@ -82,7 +83,7 @@ def clause_of_tree(sentence: Sentence) -> Clause | None:
 def treebank_clauses(sentences: Iterable[Sentence], name: Path | str) -> list[Clause]:
     """The clauses to train or test on. Refuses a treebank that says nothing of relations."""
     clauses, total, has_function_tags = [], 0, False
-    for sentence in sentences:
+    for sentence in requiring_words(sentences, "the best system for relations"):
         tree, total = treebank_tree(sentence), total + 1
         has_function_tags = has_function_tags or _has_function_tag(tree)
         if clause := clause_of_tree(sentence):

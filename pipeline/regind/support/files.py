@@ -1,5 +1,6 @@
 """Writing that leaves either the whole new result or the old one."""
 
+import errno
 import gzip
 import hashlib
 import io
@@ -73,6 +74,28 @@ def write_folder(folder: Path, files: Mapping[str, str | bytes], stale: Iterable
                 (staging / name).replace(folder / name)
             for name in set(stale) - set(files):
                 (folder / Path(name).name).unlink(missing_ok=True)
+
+
+def check_writable(path: Path | None, is_folder: bool | None = False) -> None:
+    """Refuse an output now, and not after the long work. `is_folder=None` allows either kind."""
+    if path is None or path == STANDARD_STREAM:
+        return
+    with _explaining_failure(path):
+        target = Path(os.path.realpath(path))
+        if path.exists() and is_folder not in (None, path.is_dir()):
+            kind = "a folder of files" if is_folder else "one file"
+            remedy = "Give -o a folder." if is_folder else "Give a file's name, not a folder's."
+            raise RegindError(f"the result is {kind}", remedy, path)
+        if path.exists() and not (path.is_file() or path.is_dir()):  # A device or a pipe.
+            return
+        # Missing folders are tried out of sight, since another command may be making them too.
+        folder = next(each for each in (target, *target.parents) if each.is_dir())
+        inside = target.relative_to(folder)
+        if any(map(Path.is_file, target.parents)):
+            raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR))
+        with _partial_path(folder) as partial:
+            (partial / inside).mkdir(parents=True)
+            (partial / inside / "trial").write_bytes(b"?")  # A full disk takes an empty file.
 
 
 def remove_partial_files(folder: Path) -> None:
@@ -170,4 +193,4 @@ def _uninterrupted() -> Iterator[None]:
         for number, handler in handlers.items():
             signal.signal(number, handler)
         if held:
-            os.kill(os.getpid(), held[0])
+            signal.raise_signal(held[0])

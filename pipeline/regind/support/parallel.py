@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from functools import partial
 from itertools import chain, islice
 from typing import Any, TypeVar
 
@@ -84,6 +85,18 @@ def stream_map(
             yield pending.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def stream_mapping(
+    function: Callable[[Item], Result],
+) -> Iterator[Callable[[Iterable[Item]], Iterator[Result]]]:
+    """Give `stream_map` with this function, or the same on the cluster if there is one."""
+    if (cluster := _cluster.get()) is None:
+        yield partial(stream_map, function)
+    else:
+        with cluster.mapping(function) as mapped:
+            yield mapped
 
 
 class PerThread(threading.local):

@@ -15,6 +15,11 @@ Json = dict[str, Any]
 
 _LINE_WIDTH = 160
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+_DAMAGED = "the file is damaged"
+
+
+class _UnreadableError(RegindError):
+    """A stored file is foreign or damaged. The remedy names the command that writes it."""
 
 
 @dataclass(frozen=True)
@@ -41,25 +46,30 @@ class StoredFormat:
         remedy = f"Give a file that `{self.command}` wrote."
         if document["format"] != self.name:
             found = quoted(document["format"])
-            raise RegindError(f"its format is {found}, not '{self.name}'", remedy, path)
+            raise _UnreadableError(f"its format is {found}, not '{self.name}'", remedy, path)
         version = document.get("version")
         if type(version) is not int or version < 1:
-            raise RegindError("it has no valid format version", remedy, path)
+            raise _UnreadableError("it has no valid format version", remedy, path)
         if version > self.version:
             raise RegindError(
                 f"its format version {version} is newer than this regind reads ({self.version})",
                 "Upgrade regind.",
                 path,
             )
+        remedy = f"Write it again with `{self.command}`."
         try:
             yield document
+        except _UnreadableError as error:
+            if error.path != path:
+                raise
+            # A part of this file has a format of its own, but was not written by its command.
+            is_damage = error.cause.startswith(_DAMAGED)
+            cause = error.cause if is_damage else f"{_DAMAGED} (a part has the wrong format)"
+            raise _UnreadableError(cause, remedy, path) from error
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             detail = f"{error} is missing" if isinstance(error, KeyError) else str(error)
-            raise RegindError(
-                f"the file is damaged ({detail.splitlines()[0]})",
-                f"Write it again with `{self.command}`.",
-                path,
-            ) from error
+            first_line = detail.partition("\n")[0]
+            raise _UnreadableError(f"{_DAMAGED} ({first_line})", remedy, path) from error
 
 
 def read_document(path: Path) -> Json:

@@ -6,11 +6,13 @@ import re
 import sys
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
 from regind.support.errors import RegindError, location
 from regind.support.packed import decompressed, explaining_damage, open_bytes
+from regind.support.pipes import LINE_PAUSE, blocks_of
 
 log = logging.getLogger(__name__)
 
@@ -18,7 +20,6 @@ STANDARD_STREAM = Path("-")
 SPACES = " \t\n\r\f\v"
 MAX_LINE_LENGTH = 50_000_000
 
-_BLOCK_SIZE = 1 << 16
 _FIELD = re.compile(r"\S+", re.ASCII)
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r")
 _KEPT_LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
@@ -31,10 +32,13 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# Windows reads the five bytes that its code page leaves undefined as Latin-1 does.
-_LATIN_1_TO_WINDOWS = {
-    byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)
+# From a byte that could not be decoded. Windows reads the five that it leaves undefined as Latin-1.
+_AS_WINDOWS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+    for byte in range(0x80, 0x100)
 }
+# Windows-1252 that is valid UTF-8 by chance: a word's last letter with a closing mark or two.
+_CHANCE_UTF8 = re.compile(rb"(?<=[A-Za-z])[\xc7-\xef][\x85\x92-\x94\xa0\xab\xbb]+")
 
 
 def split_fields(line: str) -> list[str]:
@@ -58,18 +62,22 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def read_lines(path: Path, encoding: str | None = None, as_typed: bool = False) -> Generator[str]:
+def read_lines(
+    path: Path, encoding: str | None = None, as_typed: bool = False, pauses: bool = False
+) -> Generator[str]:
     """Stream the lines of a file, or of standard input for `-`.
 
     `as_typed` keeps their ends, and all else but a byte-order mark at the start of the file.
+    With `pauses` there is a `LINE_PAUSE` wherever a pipe's writer waits.
     """
     try:
         with explaining_damage(path), ExitStack() as stack:
-            stream = _open_bytes(path, stack)
-            opening = stream.read(_BLOCK_SIZE)
+            blocks = blocks_of(_open_bytes(path, stack), pauses)
+            opening = next(blocks, b"")
             known = _marked_encoding(opening) or encoding or _unmarked_utf16(opening)
-            lines = _split_lines(_decode(opening, stream, known, path), path, as_typed)
-            yield from lines if known else _mend_legacy_lines(lines, path)
+            texts = _decode(chain([opening] if opening else [], blocks), known, path)
+            lines = _split_lines(texts, path, as_typed)
+            yield from lines if known else _mend_stray_bytes(lines, path)
     except FileNotFoundError as error:
         raise RegindError("there is no such file or folder", "Check the path.", path) from error
     except OSError as error:
@@ -104,12 +112,12 @@ def _unmarked_utf16(opening: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _decode(block: bytes, stream: IO[bytes], encoding: str | None, path: Path) -> Iterator[str]:
+def _decode(blocks: Iterator[bytes], encoding: str | None, path: Path) -> Iterator[str]:
     decoder = _decoder(encoding)
-    line = 1
+    line, block = 1, b""
     try:
-        while block:
-            text = decoder.decode(block)
+        for block in blocks:
+            text = decoder.decode(block) if block else LINE_PAUSE
             if "\0" in text:
                 raise RegindError(
                     "this is binary data, not text",
@@ -119,7 +127,7 @@ def _decode(block: bytes, stream: IO[bytes], encoding: str | None, path: Path) -
                 )
             line += text.count("\n")
             yield text
-            block = stream.read(_BLOCK_SIZE)
+        block = b""
         yield decoder.decode(b"", final=True)
     except UnicodeError as error:
         raise RegindError(
@@ -146,6 +154,9 @@ def _split_lines(blocks: Iterator[str], path: Path, as_typed: bool) -> Iterator[
     unfinished: list[str] = []
     finished = 0
     for text in _with_whole_line_ends(blocks):
+        if text is LINE_PAUSE:
+            yield text
+            continue
         if as_typed:
             *pieces, rest = _KEPT_LINE_END.split(text)
             lines = list(map(str.__add__, pieces[::2], pieces[1::2]))
@@ -174,23 +185,35 @@ def _with_whole_line_ends(blocks: Iterator[str]) -> Iterator[str]:
     """The blocks without the opening byte-order mark, and with no CR LF cut in two."""
     returns = ""  # Carriage returns at the end of a block may belong to the next one's newline.
     for number, block in enumerate(blocks):
+        if block is LINE_PAUSE:
+            yield block
+            continue
         text = returns + block if number else block.removeprefix("\ufeff")
         returns = text[max(len(text.rstrip("\r")), len(text) - 2) :]
         yield text.removesuffix(returns)
     yield returns
 
 
-def _mend_legacy_lines(lines: Iterator[str], path: Path) -> Iterator[str]:
-    warned = False
-    for number, line in enumerate(lines, 1):
-        if line.isascii() or not _UNDECODED.search(line):
+def _mend_stray_bytes(lines: Iterator[str], path: Path) -> Iterator[str]:
+    """Read each byte that is not UTF-8 as Windows-1252, and keep the rest of its line."""
+    has_warned = has_utf8 = False
+    number = 0
+    for line in lines:
+        number += line is not LINE_PAUSE
+        if line.isascii():
             yield line
             continue
-        if not warned:
+        stray = _UNDECODED.search(line)
+        if not has_utf8:
+            raw = line.encode("utf-8", "surrogateescape")
+            has_utf8 = not _CHANCE_UTF8.sub(b"", raw).decode("utf-8", "ignore").isascii()
+            if stray and not has_utf8:
+                line = raw.decode("ascii", "surrogateescape")
+        if stray and not has_warned:
+            has_warned, code = True, ord(stray[0])
             log.warning(
-                "%s is not UTF-8 and is read as Windows-1252. If that is wrong, give --encoding.",
-                location(path, number),
+                "%s has the byte 0x%02X, which is not UTF-8. It is read as Windows-1252 (%r), "
+                "and so are any others. If that is wrong, give --encoding.",
+                *(location(path, number), code - 0xDC00, _AS_WINDOWS[code]),
             )
-            warned = True
-        raw = line.encode("utf-8", "surrogateescape")
-        yield raw.decode("latin-1").translate(_LATIN_1_TO_WINDOWS)
+        yield line.translate(_AS_WINDOWS) if stray else line

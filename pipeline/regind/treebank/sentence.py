@@ -1,7 +1,7 @@
 """The sentence: what every reader gives and every parser takes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -190,6 +190,22 @@ class Sentence:
         for row, value in zip(rows, values, strict=True):
             row[column] = value
         return replace(self, rows=rows)
+
+
+# Stands in a stream where its input has paused. Whatever holds sentences back lets them go.
+PAUSE = Sentence([], [])
+
+
+def until_pauses(stream: Iterable[Sentence], size: int) -> Iterator[list[Sentence]]:
+    """A stream in lists of at most `size`. A `PAUSE` is the last of its list."""
+    some: list[Sentence] = []
+    for sentence in stream:
+        some.append(sentence)
+        if sentence is PAUSE or len(some) == size:
+            yield some
+            some = []
+    if some:
+        yield some
 
 
 def raw_document(text: str, path: str = "") -> list[Sentence]:

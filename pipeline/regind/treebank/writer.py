@@ -1,7 +1,6 @@
 """Writing sentences: as CoNLL-U, or as bracketed trees."""
 
 import logging
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -12,17 +11,20 @@ from regind.treebank.component import Layers
 from regind.treebank.sentence import (
     DERIVED_UPOS_COMMENT,
     NEW_DOCUMENT,
+    PAUSE,
     UPOS,
     XPOS,
     Sentence,
     spelt_out,
     text_of,
+    until_pauses,
 )
+from regind.treebank.sentence_ids import GivenIds, SentenceIds
 from regind.treebank.universal_tags import derived_upos
 
 log = logging.getLogger(__name__)
 
-_SENTENCE_ID = re.compile(r"#\s*sent_id\s*=")
+_LOOK_AHEAD = 500  # Sentences whose IDs are known before the first of them is written.
 
 
 def render_conllu(sentence: Sentence) -> str:
@@ -36,17 +38,15 @@ class ConlluWriter:
     With `keep_labelled`, a sentence that came with its relations, or with no heads, is not new.
     """
 
-    def __init__(self, keep_labelled: bool = True) -> None:
+    def __init__(self, keep_labelled: bool = True, given_ids: GivenIds = tuple) -> None:
         self._keep_labelled = keep_labelled
-        self._written = 0
+        self.ids = SentenceIds(given_ids)
 
     def __call__(self, sentence: Sentence) -> str:
-        self._written += 1
-        if self._keep_labelled and (sentence.heads is None or sentence.relations):
-            return render_conllu(sentence)
-        comments = list(sentence.comments)
-        if not any(map(_SENTENCE_ID.match, comments)):
-            comments.append(f"# sent_id = {self._written}")
+        is_new = not (self._keep_labelled and (sentence.heads is None or sentence.relations))
+        comments = self.ids.comments_of(sentence, makes_up=is_new)
+        if not is_new:
+            return _joined(comments, sentence.columns(), sentence)
         if text_of(comments) is None:
             spaced = " ".join(sentence.forms) if sentence.rows is None else None
             comments.append(f"# text = {sentence.text or spaced or spelt_out(sentence.tokens())}")
@@ -101,11 +101,11 @@ def render_penn_tree(sentence: Sentence) -> str:
     return sentence.required_tree().wrapped().bracketed() + "\n"
 
 
-def renderer_for(provided: Layers) -> Callable[[Sentence], str]:
+def renderer_for(provided: Layers, given_ids: GivenIds = tuple) -> Callable[[Sentence], str]:
     """How to write what a parser was asked for: its phrases if it gives any, or else CoNLL-U."""
     if "phrases" in provided:
         return render_penn_tree if "heads" in provided else render_tree
-    return ConlluWriter(keep_labelled="heads" not in provided)
+    return ConlluWriter("heads" not in provided, given_ids)
 
 
 def kept_apart(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
@@ -131,8 +131,13 @@ def write_sentences(
     render = render or ConlluWriter()
     written = words = 0
     with replacing(path) as stream:
-        for sentence in sentences:
-            stream.write(render(sentence))
-            written += 1
-            words += len(sentence)
+        for some in until_pauses(sentences, _LOOK_AHEAD):
+            if is_pause := some[-1] is PAUSE:
+                some.pop()
+            if isinstance(render, ConlluWriter):
+                render.ids.expect(some)
+            stream.writelines(map(render, some))
+            written, words = written + len(some), words + sum(map(len, some))
+            if is_pause and path.suffix != ".gz":  # There it would change the bytes.
+                stream.flush()
     return written, words

@@ -43,6 +43,14 @@ def is_blank_line(gap: str) -> bool:
     return len(gap) > 1 and len(LINE_END.findall(gap)) > 1
 
 
+def finished_length(text: str, layout: Layout) -> int:
+    """How much of a text that ends in a line end is whole paragraphs, or else whole sentences."""
+    if layout != "text":
+        return len(text) if text.strip() else 0
+    gaps = [gap for gap in _UNUSUAL_SPACE.finditer(text) if gap.start() and is_blank_line(gap[0])]
+    return gaps[-1].end() if gaps else 0
+
+
 def _plain_gaps(text: str, cleaning: Cleaning) -> Iterator[Edit]:
     """The edits that leave a space, a line end or nothing of each stretch of white space."""
     edges = item_edges(text) if cleaning.is_thorough and cleaning.layout == "text" else ()

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, groupby
 from pathlib import Path
 
 import numpy as np
 
 from regind.annotation.features.spelling import code_points
 from regind.annotation.tokenising.abbreviations import Abbreviations, read_abbreviations
+from regind.annotation.tokenising.backlog import Backlog
 from regind.annotation.tokenising.boundaries import MARGIN, NO_END, SENTENCE_END, WORD_END
 from regind.annotation.tokenising.cleaning import Cleaning, cleaned
 from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
@@ -27,9 +27,7 @@ from regind.annotation.tokenising.unbreakable import (
 )
 from regind.numeric.arrays import Ints, offsets_of
 from regind.treebank.options import Layout
-from regind.treebank.sentence import Sentence
-
-CHARACTERS_AT_ONCE = 50_000
+from regind.treebank.sentence import PAUSE, Sentence
 
 _SPACE, _LINE_END = ord(" "), ord("\n")
 
@@ -54,38 +52,23 @@ class Tokeniser:
 
     def sentences(self, stream: Iterable[Sentence]) -> Iterator[Sentence]:
         """Pieces of raw text become sentences. Any that have their words already pass through."""
-        for is_raw, some in groupby(stream, lambda each: each.is_raw):
-            if is_raw:
-                yield from self._from_pieces(some)
+        backlog = Backlog(self._cut)
+        for given in stream:
+            if given is PAUSE:
+                yield from backlog.at_pause(self.layout)
+                yield PAUSE
+            elif given.is_raw:
+                yield from backlog.add(given)
             else:
-                yield from map(self._checked, some)
+                yield from backlog.at_end()
+                yield self._checked(given)
+        yield from backlog.at_end()
 
     def _checked(self, given: Sentence) -> Sentence:
         if self.offsets:
             remedy = "Leave out --offsets, or give --format text, lines or tokens."
             raise given.error("only raw text has offsets, and this has its words already", remedy)
         return given
-
-    def _from_pieces(self, pieces: Iterable[Sentence]) -> Iterator[Sentence]:
-        """Cut short documents many at a time, and a long one a part at a time."""
-        whole: list[Passage] = []
-        waiting = 0
-        for path, parts in _documents(pieces):
-            passage = Passage(next(parts), path)
-            for part in parts:
-                yield from self._cut(whole)
-                whole, waiting = [], 0
-                found = self._cut([replace(passage, is_last=False)])
-                yield from found
-                if found:
-                    passage = passage.rest_from(found[-1].required_spans()[-1][1])
-                passage = replace(passage, text=passage.text + part)
-            whole.append(passage)
-            waiting += len(passage.text) + len(MARGIN)
-            if waiting >= CHARACTERS_AT_ONCE:
-                yield from self._cut(whole)
-                whole, waiting = [], 0
-        yield from self._cut(whole)
 
     def _cut(self, passages: Sequence[Passage]) -> list[Sentence]:
         """The sentences of several passages, whose boundaries are found in one pass."""
@@ -153,26 +136,3 @@ class Tokeniser:
             )
             for tokens, own in zip(found, expansions, strict=True)
         ]
-
-
-def _documents(pieces: Iterable[Sentence]) -> Iterator[tuple[str, Iterator[str]]]:
-    """The path of each document that is not empty, and its text in parts."""
-    stream = iter(pieces)
-    for first in stream:
-        if first.text:
-            yield first.path, _even_parts(each.text or "" for each in chain([first], stream))
-
-
-def _even_parts(pieces: Iterator[str]) -> Iterator[str]:
-    """A text, up to its first empty piece, in parts that do not depend on how it came."""
-    waiting: list[str] = []
-    size = 0
-    for piece in iter(lambda: next(pieces, ""), ""):
-        waiting.append(piece)
-        size += len(piece)
-        if size > CHARACTERS_AT_ONCE:
-            text = "".join(waiting)
-            *starts, last = range(0, size, CHARACTERS_AT_ONCE)
-            yield from (text[start : start + CHARACTERS_AT_ONCE] for start in starts)
-            waiting, size = [text[last:]], size - last
-    yield "".join(waiting)

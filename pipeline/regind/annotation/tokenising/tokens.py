@@ -1,8 +1,8 @@
 """Cutting a passage into tokens, with all that is needed to rebuild its text.
 
 MISC follows UDPipe. `SpacesAfter` is what follows a token, unless that is one space or nothing, and
-`SpacesBefore` what precedes a document's first. `SpacesInToken` is a token as it was typed, if a
-line end or a terminal's code stood inside it.
+`SpacesBefore` what precedes a document's first, or the first after a pause in the input.
+`SpacesInToken` is a token as it was typed, if a line end or a terminal's code stood inside it.
 """
 
 import re
@@ -97,7 +97,10 @@ def _openings(passage: Passage, typed: Ints, token: int) -> tuple[str, ...]:
     """The comments of a sentence that starts with this token."""
     if token == 0 and passage.offset == 0:
         return NEW_DOCUMENT, NEW_PARAGRAPH
-    gap = passage.text[typed[token - 1, 1] if token else 0 : typed[token, 0]]
+    if token:
+        gap = passage.text[typed[token - 1, 1] : typed[token, 0]]
+    else:
+        gap = passage.space_before + passage.text[: typed[0, 0]]
     return (NEW_PARAGRAPH,) if is_blank_line(gap) else ()
 
 
@@ -115,7 +118,7 @@ def _spacing(passage: Passage, forms: list[str], typed: Ints, is_spaced: Flags) 
     for token in np.flatnonzero(is_resized | [" " in form for form in forms]).tolist():
         if (as_typed := normalize("NFC", text[starts[token] : ends[token]])) != forms[token]:
             miscs[token] = _added(miscs[token], f"SpacesInToken={_escaped(as_typed)}")
-    if starts[0] and passage.offset == 0:
+    if starts[0] and (passage.offset == 0 or passage.space_before):
         miscs[0] = _added(miscs[0], f"SpacesBefore={_escaped(text[: starts[0]])}")
     return miscs
 

@@ -28,6 +28,7 @@ from regind.language.text import strings_of, words_of
 from regind.studies.language_models.config import LanguageModelsConfig
 from regind.support.errors import RegindError, counted, quoted
 from regind.support.text import STANDARD_STREAM
+from regind.treebank.masking import require_words
 from regind.treebank.sentence import Sentence
 
 log = logging.getLogger(__name__)
@@ -61,6 +62,7 @@ def train_on_paths(
         sentences, held_out = parts["train"], parts["dev"]
     if dev:
         held_out = list(read_sentences([dev], config.corpus.reading(), need="words"))
+        require_words(held_out, "a language model")
     classes = _given_classes(config, sentences)
 
     def training(chosen: Sequence[Sentence]) -> TrainingText:
@@ -116,6 +118,7 @@ def _read(
     for sentence in read_sentences(texts, reading, selection, need="words"):
         sentence.tree = sentence.rows = None  # They take several times the memory of the rest.
         sentences.append(sentence)
+    require_words(sentences, "a language model")
     return sentences
 
 
@@ -125,7 +128,10 @@ def _corpus_parts(config: LanguageModelsConfig) -> dict[Part, list[Sentence]]:
         raise RegindError("--sections and --files choose among the files of a named text", remedy)
     corpus = config.corpus.open()
     log.info("Corpus: %s.", corpus.caption)
-    return selected_parts(corpus, config.select, "words")
+    parts = selected_parts(corpus, config.select, "words")
+    for sentences in parts.values():
+        require_words(sentences, "a language model")
+    return parts
 
 
 def _given_classes(config: LanguageModelsConfig, sentences: Sequence[Sentence]) -> dict[str, str]:

@@ -32,6 +32,7 @@ from regind.language.text import Vocabulary, strings_of
 from regind.support.files import write_folder, write_text
 from regind.support.stored import Json, StoredFormat
 from regind.treebank.formats.strings import render_samples
+from regind.treebank.masking import require_words
 from regind.treebank.options import Reading
 
 OUTCOME_FORMAT = StoredFormat("regind-language-outcome", 1, "regind run")
@@ -71,6 +72,7 @@ def has_tags(corpus: Corpus) -> bool:
 def prepare_stage(corpus: Corpus, chosen: SelectSettings, texts: Texts, tags: Path | None) -> None:
     parts = selected_parts(corpus, chosen, "words")
     for part in PARTS:
+        require_words(parts[part], "a language model")
         sample = Counter(strings_of(parts[part], texts.lowercase))
         write_text(texts.files[part], render_samples(sample))
     if tags:

@@ -21,6 +21,7 @@ from regind.studies.parser.data import annotated_parts, data_of_corpus
 from regind.studies.parser.text import detokenised_text, recorded_text
 from regind.studies.parser.training import train_model
 from regind.support.files import write_folder
+from regind.treebank.masking import require_words
 from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence
 from regind.treebank.writer import ConlluWriter, render_penn_tree
@@ -34,6 +35,7 @@ DEPENDENCIES, TREES, TEXT = "dependencies.conllu", "trees.mrg", "text.txt"
 def gold_stage(corpus: Corpus, select: SelectSettings, gold: Path) -> None:
     """Write the test part: its dependencies, its raw text, and its trees if it has any."""
     test = annotated_parts(corpus, select)["test"]
+    require_words(test, "a whole parser")
     text = recorded_text(test) if has_text(test) else detokenised_text(test)
     files = _rendered(test, ConlluWriter()) | {TEXT: f"{text}\n"}
     write_folder(gold, files, stale=[TREES])

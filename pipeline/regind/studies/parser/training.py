@@ -14,12 +14,17 @@ from regind.models.loading import ParseOptions, chain_of
 from regind.models.model import annotate_all
 from regind.studies.parser.data import TrainingData
 from regind.studies.parser.text import recorded_text
+from regind.support.files import check_writable
 from regind.support.stored import Json
+from regind.treebank.masking import is_masked, require_words
 from regind.treebank.sentence import Sentence, raw_document
 
 
 def train_model(data: TrainingData, options: ParserOptions, path: Path | None) -> WholeParser:
     """Train a parser on `data.train`, and write it to `path` if there is one."""
+    check_writable(path)
+    if not all(map(is_masked, data.train)):  # That would be the graver fault.
+        require_words(data.dev, "scoring a parser on dev")
     parser = train_parser(data.train, options, data.dev)
     parser.settings["archive_sha256"] = data.archives
     if path is not None:

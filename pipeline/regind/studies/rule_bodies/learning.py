@@ -13,6 +13,7 @@ from regind.grammar.grammar_files import INDEX_NAME, read_samples, write_automat
 from regind.grammar.training import learn_bodies
 from regind.studies.rule_bodies.config import LearnSettings, RuleBodiesConfig
 from regind.support.errors import RegindError
+from regind.support.files import check_writable
 from regind.support.text import STANDARD_STREAM
 
 log = logging.getLogger(__name__)
@@ -36,6 +37,7 @@ def learn_from_path(
         samples = run.earlier(run.samples, "extract")
         if not dev and settings.alpha == "auto" and (run.dev_samples / INDEX_NAME).exists():
             dev = run.earlier(run.dev_samples, "extract")
+    check_writable(output or (run.automata if samples.is_dir() else None), samples.is_dir())
     if samples.is_dir():
         bodies, held_out = read_samples(samples), read_samples(dev) if dev else None
         learner = settings.for_scheme(bodies.scheme, config.seed)

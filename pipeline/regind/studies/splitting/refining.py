@@ -7,12 +7,14 @@ from regind.experiment.corpus_files import training_parts
 from regind.grammar.latent.classes import profile_classes
 from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.refined_files import write_refined
-from regind.grammar.refining import RefinedGrammar, refine
+from regind.grammar.refining import RefinedGrammar, refine, uses_words
 from regind.report.tables import write_table
 from regind.studies.splitting.config import SplittingConfig
 from regind.studies.splitting.describing import class_table
 from regind.support.errors import RegindError
+from regind.support.files import check_writable
 from regind.support.text import STANDARD_STREAM
+from regind.treebank.masking import require_words
 
 
 def refine_to_file(
@@ -25,12 +27,16 @@ def refine_to_file(
     learner = config.learner()
     if description and config.refine.split != "latent":
         raise RegindError("only the latent split has classes to describe", "Leave out --describe.")
-    if output == STANDARD_STREAM or output.is_dir():
+    if output == STANDARD_STREAM:
         raise RegindError("the model is written to one file", "Give -o a file's name.")
     if description and description.resolve() in map(Path.resolve, (*train, *dev, output)):
         remedy = "Give --describe a file of its own."
         raise RegindError("it is also an input or the model", remedy, description)
+    check_writable(output)
+    check_writable(description)
     sentences, held_out = training_parts(config, train, dev)
+    if uses_words(learner):
+        require_words(sentences, "this split", "--no-words gives a latent split of the tags alone.")
     grammar = refine(learner, sentences, held_out)
     write_refined(output, grammar)
     if description and isinstance(grammar, LatentGrammar):

@@ -12,12 +12,13 @@ from regind.grammar.annotated import AnnotatedGrammar
 from regind.grammar.grammar_files import write_grammar
 from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.refined_files import write_refined
-from regind.grammar.refining import RefinedGrammar, Refiner, refine
+from regind.grammar.refining import RefinedGrammar, Refiner, refine, uses_words
 from regind.models.formats import load_parser
 from regind.models.loading import DecodingRule, ParseOptions
 from regind.models.model import annotate_all
 from regind.support.parallel import workers
 from regind.support.stored import Json, StoredFormat
+from regind.treebank.masking import require_words
 from regind.treebank.options import Reading
 from regind.treebank.writer import write_sentences
 
@@ -36,6 +37,9 @@ def train_stage(
 ) -> None:
     """An unsplit model is stored as a plain grammar. `test` serves the perplexity only."""
     sentences, held_out = (list(read_part(path, reading)) for path in (train, dev))
+    if uses_words(learner):
+        instead = "Or set compare.systems=[mdi,mdi_posterior,parent,latent_tags], which need none."
+        require_words(sentences, "a split by words", instead)
     with workers(jobs=1):
         refine(learner, sentences[:1], held_out[:1])  # So that compiling is not timed.
     start = time.process_time()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from regind.support.errors import RegindError, quoted
 from regind.support.text import SPACES
 from regind.treebank.formats.source import Line, Source
-from regind.treebank.tree import Tree
+from regind.treebank.tree import Tree, category
 
 MAX_DEPTH = 5_000
 MAX_NODES = 100_000
@@ -17,6 +17,7 @@ MAX_NODES = 100_000
 # Copyright banners, comments and SGML, which treebanks put between trees.
 BETWEEN_TREES = ("*x*", "#", "%%", ";;", "<")
 
+CODE = "CODE"  # The label of speakers' names, page numbers and the like, which are not text.
 WRAPPERS = ("", "ROOT", "TOP", "S1")
 _WRAPPER = re.compile(r"\(\s*(\(|$|(ROOT|TOP|S1)[\s(])", re.ASCII)
 _BETWEEN_WRAPPERS = re.compile(r"(?<=\))\s*(?=\(\s*\(|\((?:ROOT|TOP|S1)[\s(])", re.ASCII)
@@ -42,11 +43,25 @@ def read_trees(source: Source, keep_failures: bool = False) -> Iterator[ReadTree
             yield ReadTree(line, tree, [])
         elif tree.word == "END_OF_TEXT_UNIT" or (tree.word is None and not tree.children):
             source.skip("marker between texts" if tree.label else "tree with no words", line)
-        elif tree.label == "CODE":
-            source.skip("tree of speaker codes", line)
-        else:
+        elif not any(node.label.startswith(CODE) for node in nodes):
             tree.label = tree.label or "ROOT"
             yield ReadTree(line, tree, nodes)
+        elif rest := wrapped.fold(_without_codes):
+            if len(list(rest.bottom_up())) < len(nodes):
+                source.skip("set of CODE nodes within a tree", line)
+            tree = unwrapped(rest)
+            tree.label = tree.label or "ROOT"
+            yield ReadTree(line, tree, list(tree.bottom_up()))
+        else:
+            source.skip("tree of speaker codes", line)
+
+
+def _without_codes(node: Tree, children: list[Tree | None]) -> Tree | None:
+    """A node without the codes under it, or None if that leaves nothing."""
+    if category(node.label) == CODE:
+        return None
+    kept = [child for child in children if child]
+    return node if node.word is not None else Tree(node.label, kept) if kept else None
 
 
 def unwrapped(tree: Tree) -> Tree:

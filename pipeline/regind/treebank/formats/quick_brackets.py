@@ -10,7 +10,7 @@ from itertools import chain
 from typing import Any
 
 from regind.support.text import split_fields
-from regind.treebank.formats.brackets import MAX_DEPTH, WRAPPERS, read_trees
+from regind.treebank.formats.brackets import CODE, MAX_DEPTH, WRAPPERS, read_trees
 from regind.treebank.formats.source import Line, Skipped, Source
 from regind.treebank.heads import HeadRules
 from regind.treebank.sentence import Sentence
@@ -18,7 +18,7 @@ from regind.treebank.tree import EMPTY_ELEMENT, Tree, category
 
 _MOST_LINES = 2_000
 _MOST_PIECES_KEPT = 120_000
-_SPECIAL = ("##", "(CODE", "END_OF_TEXT_UNIT")
+_SPECIAL = ("##", "END_OF_TEXT_UNIT")
 
 
 class _UnreadTree(Tree):
@@ -43,6 +43,8 @@ class _Pieces(dict[str, tuple[str, str, int]]):
     def __missing__(self, piece: str) -> tuple[str, str, int]:
         inside, bracket, rest = piece.partition(")")
         fields = split_fields(inside)
+        if fields and fields[0].startswith(CODE):
+            raise ValueError(piece)
         if bracket and len(fields) == 2 and not rest.strip(") \t"):
             found = sys.intern(fields[0]), fields[1], rest.count(")")
         elif not bracket and len(fields) == 1 and fields[0] not in WRAPPERS:
