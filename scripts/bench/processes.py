@@ -1,8 +1,10 @@
 """Measuring a whole process, with its starting and loading."""
 
+import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from scripts.bench.harness import Measurement
@@ -10,18 +12,27 @@ from scripts.bench.harness import Measurement
 # A child's peak memory starts at its parent's, so the parent must be a small one.
 _METER = """
 import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+subprocess.run(sys.argv[2:], stdout=open(sys.argv[1], "wb"), check=True)
 usage = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 """
 
 
-def python(*arguments: str | Path, stdin: str = "") -> Measurement:
-    """Run Python in a folder that is thrown away."""
+def python(
+    *arguments: str | Path,
+    stdin: str = "",
+    variables: Mapping[str, str] = {},
+    output: Path = Path(os.devnull),
+) -> Measurement:
+    """Run Python in a folder that is thrown away, with more `variables` in its environment."""
     with tempfile.TemporaryDirectory() as folder:
-        words = [sys.executable, "-c", _METER, sys.executable, *arguments]
         done = subprocess.run(
-            words, input=stdin.encode(), cwd=folder, capture_output=True, check=True
+            [sys.executable, "-c", _METER, output, sys.executable, *arguments],
+            input=stdin.encode(),
+            cwd=folder,
+            env={**os.environ, **variables},
+            capture_output=True,
+            check=True,
         )
     seconds, peak = map(float, done.stdout.split())
     return Measurement(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), "")

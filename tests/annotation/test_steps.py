@@ -19,7 +19,7 @@ from regind.annotation.rescorer import train_rescorer
 from regind.annotation.tag_set import Tag, TagSet, tags_of
 from regind.annotation.tagger import train_tagger, with_guesses, with_true_tags
 from regind.grammar.latent.training import LatentLearner, train_latent
-from regind.numeric.log_linear import Best
+from regind.numeric.descent import Best
 from regind.treebank.sentence import Sentence
 from tests.helpers import read_content
 
@@ -174,7 +174,13 @@ def test_an_edit_script_gives_back_its_lemma(form, lemma):
     assert script is None or script.apply(form) == lemma
 
 
-def test_the_phrase_builder_gives_back_the_trees_over_their_heads(train, test, tagger):
+@pytest.mark.parametrize("is_large", [False, True])
+def test_the_phrase_builder_gives_back_the_trees_over_their_heads(
+    train, test, tagger, monkeypatch, is_large
+):
+    if is_large:
+        monkeypatch.setattr("regind.annotation.phrase_builder._MOST_WORDS_TWICE", 0)
+        monkeypatch.setattr("regind.annotation.phrase_builder._HEADS_AT_ONCE", 100)
     gold = gold_batch(train, tagger)
     builder = replace(train_phrase_builder(gold, gold, tagger.tag_set, 0), function_tags=True)
     phrases = builder.annotate(gold_batch(test, tagger)).phrases

@@ -100,9 +100,10 @@ def two_kinds_of_verb(count, seed):
     ]
 
 
-def test_em_recovers_two_hidden_classes():
+@pytest.mark.parametrize("schedule", [{}, {"warm_up": SMALL.iterations, "iterations": 2}])
+def test_em_recovers_two_hidden_classes(schedule):
     train, test = two_kinds_of_verb(2000, 0), two_kinds_of_verb(50, 1)
-    grammar = train_latent(replace(SMALL, classes=2), train)
+    grammar = train_latent(replace(SMALL, classes=2, **schedule), train)
     verbs = {
         frozenset(each.words): [(tag, round(rate, 1)) for tag, rate in each.right]
         for each in profile_classes(grammar, train)

@@ -215,7 +215,7 @@ def spanning_trees(length):
 @settings(max_examples=20)
 @given(st.lists(st.sets(st.sampled_from("ABC"), min_size=1).map(sorted), min_size=1, max_size=4))
 def test_a_lattice_of_tags_equals_enumeration(choices):
-    grammar, length = random_grammar(3, 4, members=1), len(choices)
+    grammar, length = random_grammar(3, 10, members=1), len(choices)
     lexicon, ensemble, first = grammar.lexicon, grammar.ensembles[0], offsets_of(map(len, choices))
     words = np.repeat(np.arange(length), np.diff(first))
     entries = lexicon.entries([Sentence(["w"] * len(words), [t for each in choices for t in each])])

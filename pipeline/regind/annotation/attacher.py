@@ -19,7 +19,7 @@ from regind.annotation.tagger import with_guesses
 from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.latent.training import LatentLearner, train_latent
 from regind.numeric.arrays import Flags, Floats, Ints, offsets_of
-from regind.numeric.log_linear import Best
+from regind.numeric.descent import Best
 from regind.numeric.symbols import encode
 from regind.parsing.forest import TagLattice
 from regind.parsing.latent_parser import Ambiguous, Cutoffs, JointPosteriors, LatentParser

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regind.numeric.arrays import Flags, Floats, Ints, offsets_of
+from regind.numeric.descent import Best
 from regind.numeric.hashed import Keys
-from regind.numeric.log_linear import Best
 from regind.treebank.component import Layers
 from regind.treebank.sentence import Sentence
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.numeric.arrays import Ints
-from regind.numeric.log_linear import Best
+from regind.numeric.descent import Best
 
 FOLDS = 4
 

@@ -12,8 +12,9 @@ from regind.annotation.features.family import Family
 from regind.annotation.features.templates import Templates, templates
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Flags, Ints
+from regind.numeric.descent import Best
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_classes
-from regind.numeric.log_linear import Best, Descent
+from regind.numeric.log_linear import Descent
 from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering
 from regind.treebank.component import layers
 

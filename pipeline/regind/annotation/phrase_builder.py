@@ -5,24 +5,31 @@ of labels, such as S above VP, or none. A path through the grid, from the head a
 with all its dependents, then picks spans that nest.
 """
 
+import itertools
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import zip_longest
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from regind.annotation.batch import ROOT, Batch, Labels, Phrase
 from regind.annotation.features.family import Family
-from regind.annotation.features.head_spans import HeadSpans
+from regind.annotation.features.head_spans import HeadSpans, span_count
 from regind.annotation.features.templates import templates
 from regind.annotation.phrase_trees import written_chains
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Flags, Floats, Ints
 from regind.numeric.compiled import inlined, kernel
-from regind.numeric.hashed import Attributes, HashedModel, feature_keys, text_keys, train_classes
+from regind.numeric.hashed import (
+    Attributes,
+    HashedModel,
+    Keys,
+    feature_keys,
+    text_keys,
+    train_classes,
+)
 from regind.numeric.log_linear import Descent
 from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering
 from regind.treebank.component import layers
@@ -68,11 +75,14 @@ FUNCTION_TEMPLATES = templates("""
     chain above_children side, chain start.tag-1 above.word
     chain state last_left.tag, chain end.word
 """)
-DESCENT = Descent(epochs=4, rate=0.05, dropout=0.2, least_count=2, least_slope=5e-3)
+DESCENT = Descent(
+    epochs=4, rate=0.05, dropout=0.2, least_count=2, least_slope=5e-3, most_steps=7.5e6
+)
 
 _NO_PHRASE = 0  # The number of the empty chain.
 _COST = 0.42  # Of a phrase: one is worth building if it is right about half the time.
 _FEWEST_USES = 3  # Of a chain. A rarer one is known by its top label.
+_MOST_WORDS_TWICE, _HEADS_AT_ONCE = 300_000, 50_000
 _FUNCTION_TAG = re.compile(r"-[A-Za-z]\w*")
 
 
@@ -126,7 +136,7 @@ class PhraseBuilder:
 
 def with_function_tags(chain: Labels, functions: Labels) -> Labels:
     """S above VP, with ("-TPC", ""), is S-TPC above VP."""
-    pairs = zip_longest(chain, functions[: len(chain)], fillvalue="")
+    pairs = itertools.zip_longest(chain, functions[: len(chain)], fillvalue="")
     return tuple(label + function for label, function in pairs)
 
 
@@ -183,18 +193,40 @@ def train_phrase_builder(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int
     bare = bare_chains(written)
     chains = [(), *sorted(set(bare.values()) or {("X",)})]
     numbers = {chain: number for number, chain in enumerate(chains)}
-    both = [HeadSpans(Family(batch, tag_set)) for batch in (gold, guessed)]
-    truth = np.array([numbers[bare.get(each, ())] for spans in both for each in spans.extents()])
-    model = train_classes(
-        TEMPLATES,
-        np.concatenate([feature_keys(TEMPLATES, spans.attributes()) for spans in both]),
-        truth,
-        chain_labels(chains),
-        DESCENT,
-        seed,
-    )
-    function_model, functions = _train_functions(both[0], bare, written, seed)
+    families = [Family(batch, tag_set) for batch in (gold, guessed)]
+    features, truth = _examples(families, {extent: numbers[bare[extent]] for extent in bare})
+    model = train_classes(TEMPLATES, features, truth, chain_labels(chains), DESCENT, seed)
+    del features  # They take much of the memory.
+    function_model, functions = _train_functions(families[0], bare, written, seed)
     return PhraseBuilder(model, tag_set, chains, function_model, functions)
+
+
+def _examples(
+    families: Sequence[Family], answers: Mapping[tuple[int, int], int]
+) -> tuple[Keys, Ints]:
+    """[span, template] features, and [span] its class.
+
+    The families have most spans in common, so on a large treebank they take turns by sentence.
+    """
+    batch = families[0].batch
+    words = [batch.words] * len(families)
+    if len(batch.words) > _MOST_WORDS_TWICE:
+        sentences = np.searchsorted(batch.offsets, batch.words, "right")  # [word]
+        words = [batch.words[sentences % len(families) == turn] for turn in range(len(families))]
+    size = sum(map(span_count, families, words))
+    features, truth = np.empty((size, len(TEMPLATES)), np.uint32), np.empty(size, np.int64)
+    done = 0
+    for spans in itertools.chain.from_iterable(map(_spans_in_blocks, families, words)):
+        rows = slice(done, done := done + len(spans.heads))
+        features[rows] = feature_keys(TEMPLATES, spans.attributes())
+        truth[rows] = [answers.get(extent, _NO_PHRASE) for extent in spans.extents()]
+    return features, truth
+
+
+def _spans_in_blocks(family: Family, words: Ints) -> Iterator[HeadSpans]:
+    """All the spans of a treebank, with their attributes, would take gigabytes."""
+    for start in range(0, len(words), _HEADS_AT_ONCE):
+        yield HeadSpans(family, words[start : start + _HEADS_AT_ONCE])
 
 
 _ByExtent = Mapping[tuple[int, int], Labels]
@@ -211,20 +243,24 @@ def bare_chains(written: _ByExtent) -> _ByExtent:
 
 
 def _train_functions(
-    spans: HeadSpans, bare: _ByExtent, written: _ByExtent, seed: int
+    gold: Family, bare: _ByExtent, written: _ByExtent, seed: int
 ) -> tuple[HashedModel, list[Labels]]:
     """The classifier of function tags and its classes, from those gold spans that are phrases."""
-    phrases = {row: extent for row, extent in enumerate(spans.extents()) if extent in bare}
-    answers = [function_tags(written[extent]) for extent in phrases.values()]
+    answers, blocks = [], []
+    for spans in _spans_in_blocks(gold, gold.batch.words):
+        phrases = {row: extent for row, extent in enumerate(spans.extents()) if extent in bare}
+        answers += (function_tags(written[extent]) for extent in phrases.values())
+        rows, chains = np.array(list(phrases), np.int64), [bare[each] for each in phrases.values()]
+        blocks.append(feature_keys(FUNCTION_TEMPLATES, _function_attributes(spans, rows, chains)))
     functions = sorted({(), *answers})
     numbers = {function: number for number, function in enumerate(functions)}
     truth = np.array([numbers[answer] for answer in answers], np.int64)
-    rows, chains = np.array(list(phrases), np.int64), [bare[each] for each in phrases.values()]
-    features = feature_keys(FUNCTION_TEMPLATES, _function_attributes(spans, rows, chains))
+    features = np.concatenate(blocks)
     labels = chain_labels(functions)
     return train_classes(FUNCTION_TEMPLATES, features, truth, labels, DESCENT, seed), functions
 
 
+@lru_cache(maxsize=1 << 12)
 def function_tags(chain: Labels) -> Labels:
     """For S-TPC-1 above VP, ("-TPC", ""). A chain without any has none at all."""
     tags = tuple("".join(_FUNCTION_TAG.findall(label, len(category(label)))) for label in chain)

@@ -18,8 +18,9 @@ from regind.annotation.features.word_list import WordList
 from regind.annotation.folds import FOLDS, folds_of, joined_guesses, outside
 from regind.annotation.tag_set import Tag, TagSet
 from regind.numeric.arrays import Flags, Ints
+from regind.numeric.descent import Best
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_classes
-from regind.numeric.log_linear import Best, Descent
+from regind.numeric.log_linear import Descent
 from regind.numeric.symbols import Encoded, encode, numbering
 from regind.support.parallel import parallel_map
 from regind.treebank.component import Layers, layers
@@ -38,7 +39,9 @@ TEMPLATES = templates("""
     tags-1, tags+1, usual-1, usual+1, tags tags-1, tags tags+1, word usual_pos-1, word usual_pos+1
     usual_pos-2 usual_pos-1, usual_pos+1 usual_pos+2, usual_pos-1 usual_pos+1
 """)
-DESCENT = Descent(epochs=8, rate=0.07, dropout=0.5, least_count=1, least_slope=5e-3)
+DESCENT = Descent(
+    epochs=8, rate=0.07, dropout=0.5, least_count=1, least_slope=5e-3, most_steps=2.5e6
+)
 
 _SURENESS_BINS = (0.6, 0.8, 0.95)
 _STRAY_SHARE = 0.01
@@ -135,7 +138,7 @@ def _train_and_guess(
     features: Keys, truth: Ints, labels: Encoded, seed: int, held_out: slice
 ) -> tuple[HashedModel, Best]:
     """A classifier trained on the other words, and its guesses for those held out."""
-    rest = outside(held_out, len(truth)) if held_out.stop else slice(None)  # A slice is no copy.
+    rest = outside(held_out, len(truth))
     model = train_classes(TEMPLATES, features[rest], truth[rest], labels, DESCENT, seed)
     return model, model.classify(features[held_out], labels, GUESSES)
 

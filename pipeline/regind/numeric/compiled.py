@@ -14,7 +14,8 @@ from regind.resources import PACKAGE
 
 log = logging.getLogger(__name__)
 
-_TRIED_NUMBA = "0.68."  # `_load_quickly` leans on its internals.
+_IS_TRIED = numba.__version__.startswith("0.68.")  # Some short cuts lean on its internals.
+_USUAL_OPTIONS = {"nogil": True, "cache": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _OUR_IMPORT = re.compile(rb"^from (regind\.[\w.]+) import", re.MULTILINE)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -31,16 +32,47 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A kernel that only other kernels call, and that is small enough to copy into them."""
-    return compile_with(
-        _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, cache=False
-    )(function)
+    options = {"forceinline": True, "no_cpython_wrapper": True, "cache": False}
+    helper: Any = compile_with(_nrt=False, **options)(function)
+    if _IS_TRIED and hasattr(helper, "get_call_template"):  # Not if compiling is switched off.
+        helper.get_call_template = partial(_for_any_value, helper.get_call_template)
+    return cast(Function, helper)
+
+
+def with_fixed_types(compiled: Function) -> Function:
+    """A kernel whose arguments have the same types and layouts in every call.
+
+    numba looks at them only the first time. For tuples of many arrays that is most of a short call.
+    """
+    entry: Callable[..., Any] | None = None if hasattr(compiled, "compile") else compiled
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        entry = entry or cast(Any, compiled).compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    return cast(Function, call)
+
+
+def _for_any_value(template: Callable[..., Any], types: Any, named: Any) -> Any:
+    """numba would compile a helper anew for each constant that it is given."""
+    return template(tuple(map(numba.types.unliteral, types)), named)
+
+
+def _quick_compiler(*arguments: Any) -> Any:
+    """It is imported late, since numba's compiler is slow to load and seldom needed."""
+    from regind.numeric.quick_compiler import QuickCompiler
+
+    return QuickCompiler(*arguments)
 
 
 def compile_with(**options: Any) -> Callable[[Function], Function]:
     """A decorator for kernels with other needs, such as allocation or `fastmath`."""
 
     def decorate(function: Function) -> Function:
-        chosen = {"nogil": True, "cache": True, "error_model": "numpy", **options}
+        chosen = _USUAL_OPTIONS | options
+        if _IS_TRIED and options.get("_nrt") is False:
+            chosen["pipeline_class"] = _quick_compiler
         try:
             compiled = numba.njit(**chosen)(function)
         except RuntimeError:  # No folder can hold the cache: compile in every process.
@@ -48,7 +80,7 @@ def compile_with(**options: Any) -> Callable[[Function], Function]:
         # numba looks at a kernel's own file only, though it copies in code from others.
         if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
             index._source_stamp = index._source_stamp, _sources_digest(function.__module__)
-            if numba.__version__.startswith(_TRIED_NUMBA):
+            if _IS_TRIED:
                 compiled._cache.load_overload = partial(_load_quickly, compiled._cache)
             # Whatever is wrong with the cache, it is only a miss.
             index._load_index = partial(_or_else, dict, index._load_index)

@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,14 @@ from numpy.typing import NDArray
 
 from regind.numeric.arrays import Flags, Floats, Ints
 from regind.numeric.compiled import inlined, kernel
+from regind.numeric.descent import Best, SparseWeights
 from regind.numeric.log_linear import (
-    Best,
     Descent,
-    SparseWeights,
     best_classes,
     fit_classes,
     fit_ranking,
     rank,
+    with_dense_runs,
 )
 from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering
 
@@ -33,6 +34,8 @@ ABSENT = 0
 
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
+_ROWS_AT_ONCE, _KEYS_AT_ONCE = 1 << 13, 1 << 25  # So that large arrays are never copied whole.
+_MANY_ROWS = 2_000  # From here on, it pays to lay the weights out for speed.
 _LEAST_STEPS = 0.5  # A weight of less than this times the rate changes nothing, and is dropped.
 
 
@@ -57,7 +60,9 @@ def finished(state: np.uint64) -> np.uint32:
 def feature_keys(templates: tuple[str, ...], attributes: Attributes) -> Keys:
     """[row, template]"""
     names, members, seeds = _compiled(templates)
-    values = np.array([attributes(name) for name in names], np.uint32)
+    values = np.empty((len(names), len(attributes(names[0]))), np.uint32)
+    for row, name in zip(values, names, strict=True):
+        row[:] = attributes(name)
     keys = np.empty((values.shape[1], len(templates)), np.uint32)
     _conjoin(values, members, seeds, keys, np.empty(256, np.uint64))
     return keys
@@ -140,6 +145,18 @@ class HashedModel:
     def _index(self) -> KeyIndex:
         return KeyIndex(self.keys)
 
+    @cached_property
+    def _rank_weights(self) -> Floats:
+        """[feature] its one weight, and last a 0 for unknown features."""
+        sizes = np.diff(self.weights.offsets)
+        owners = np.repeat(np.arange(len(sizes)), sizes)
+        return np.bincount(owners, self.weights.values, len(sizes)).astype(np.float64)
+
+    @cached_property
+    def _dense_weights(self) -> dict[int, SparseWeights]:
+        """By the number of labels, which the first large batch tells."""
+        return {}
+
     def features(self, attributes: Attributes) -> Keys:
         return feature_keys(self.templates, attributes)
 
@@ -150,10 +167,17 @@ class HashedModel:
         count: int,
         allowed: tuple[Flags, Ints] | None = None,
     ) -> Best:
-        return best_classes(self.weights, _rows(self._index, features), classes, count, allowed)
+        """[row, rank] the likeliest classes. `best_classes` explains `allowed`."""
+        weights = self.weights
+        if len(features) >= _MANY_ROWS:
+            if (labels := int(classes.symbols.max()) + 1) not in self._dense_weights:
+                self._dense_weights[labels] = with_dense_runs(weights, labels)[0]
+            weights = self._dense_weights[labels]
+        return best_classes(weights, _rows(self._index(features)), classes, count, allowed)
 
     def rank(self, features: Keys, groups: Ints, priors: Floats) -> Floats:
-        return rank(self.weights, _rows(self._index, features), groups, priors)
+        """[row] its probability within its group."""
+        return rank(self._rank_weights, _rows(self._index(features)), groups, priors)
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         sizes = np.diff(self.weights.offsets[:-1]).astype(np.uint16)
@@ -179,7 +203,7 @@ class HashedModel:
         if (labels >= label_count).any() or not np.isfinite(values).all() or not keys.all():
             raise ValueError("a weight is no number, or has no label or no feature")
         offsets = np.cumsum(np.concatenate(([0], sizes, [0])), dtype=np.int64)
-        return cls(tuple(templates), keys, SparseWeights(offsets, labels.astype(np.int64), values))
+        return cls(tuple(templates), keys, SparseWeights(offsets, labels.astype(np.int32), values))
 
 
 def train_classes(
@@ -190,12 +214,10 @@ def train_classes(
     descent: Descent,
     seed: int,
 ) -> HashedModel:
-    keys = _common_keys(features, descent.least_count)
-    rows = _rows(KeyIndex(keys), features)
-    del features  # They may take much of the memory.
-    return _compact(
-        templates, keys, fit_classes(rows, len(keys), truth, classes, descent, seed), descent.rate
-    )
+    """A classifier of the rows. `features` may take much of the memory, and is used up."""
+    keys, rows = _numbered(features, descent.least_count)
+    weights = fit_classes(rows, len(keys), truth, classes, descent, seed)
+    return _compact(templates, keys, weights, descent.rate)
 
 
 def train_ranking(
@@ -207,24 +229,43 @@ def train_ranking(
     descent: Descent,
     seed: int,
 ) -> HashedModel:
-    keys = _common_keys(features, descent.least_count)
-    rows = _rows(KeyIndex(keys), features)
-    weights = fit_ranking(rows, len(keys), groups, truth, priors, descent, seed)
+    """A ranker within the groups of rows. `features` is used up."""
+    keys, rows = _numbered(features, descent.least_count)
+    values = fit_ranking(rows, len(keys), groups, truth, priors, descent, seed)[:-1]
+    offsets = np.minimum(np.arange(len(keys) + 2), len(keys))
+    weights = SparseWeights(offsets, np.zeros(len(keys), np.int32), values)
     return _compact(templates, keys, weights, descent.rate)
 
 
-def _rows(index: KeyIndex, features: Keys) -> Encoded:
-    return Encoded(index(features).ravel(), np.arange(len(features) + 1) * features.shape[1])
+def _rows(places: Ints) -> Encoded:
+    return Encoded(places.ravel(), np.arange(len(places) + 1) * places.shape[1])
+
+
+def _numbered(features: Keys, least_count: int) -> tuple[Keys, Encoded]:
+    """The keys that are common enough, and the rows with their numbers in the keys' place."""
+    keys = _common_keys(features, least_count)
+    index, places = KeyIndex(keys), features.view(np.int32)
+    for start in range(0, len(features), _ROWS_AT_ONCE):
+        some = slice(start, start + _ROWS_AT_ONCE)
+        places[some] = index(features[some])
+    return keys, _rows(places)
 
 
 def _common_keys(features: Keys, least_count: int) -> Keys:
-    ordered = np.sort(features, axis=None)
-    later = ordered[least_count - 1 :]
-    earlier = ordered[: len(later)]
-    starts_long_run = later == earlier
-    starts_long_run[1:] &= earlier[1:] != earlier[:-1]
-    common = earlier[starts_long_run]
-    return np.asarray(common[common != ABSENT])
+    """In order. They are counted by sorting, one range of keys at a time."""
+    ranges = features.size // _KEYS_AT_ONCE + 1
+    edges = np.linspace(ABSENT, np.iinfo(np.uint32).max, ranges + 1).astype(np.uint32)
+    blocks = np.split(features, range(_ROWS_AT_ONCE, len(features), _ROWS_AT_ONCE))
+    common = []
+    for low, high in pairwise(edges):
+        ordered = np.concatenate([each[(each > low) & (each <= high)] for each in blocks])
+        ordered.sort()
+        later = ordered[least_count - 1 :]
+        earlier = ordered[: len(later)]
+        starts_long_run = later == earlier
+        starts_long_run[1:] &= earlier[1:] != earlier[:-1]
+        common.append(earlier[starts_long_run])
+    return np.concatenate(common)
 
 
 def _compact(

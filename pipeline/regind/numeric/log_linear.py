@@ -1,49 +1,43 @@
 """The one log-linear learner: sparse weights, trained by AdaGrad (Duchi, Hazan and Singer 2011).
 
 A feature has weights only for the labels that it was seen with, which keeps a model small however
-many labels there are. Two kinds of softmax share those weights and their updates:
+many labels there are. There are two kinds of softmax, whose loops are in `descent.py`:
 
 - Classifying chooses a class for one row of features. A class scores the sum of its labels, so
   classes that share a label, such as a case or a number, learn from each other.
-- Ranking chooses one among several rows, and has a single label.
+- Ranking chooses one among several rows, and has a single weight for each feature.
 """
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from regind.numeric import descent as loops
 from regind.numeric.arrays import Flags, Floats, Ints, distinct, runs
-from regind.numeric.compiled import inlined, kernel
+from regind.numeric.descent import Best, SparseWeights, Step
 from regind.numeric.symbols import Encoded
 
 _FIRST_SQUARE = 1e-2
-_PAIRS_AT_ONCE = 1 << 23
-_TOO_FAR_BELOW = -25.0  # A class so far below the best has no probability worth computing.
+_AT_ONCE = 1 << 22  # Cells of the rows, which are too many to copy as a whole.
+_DENSE_SHARE = 0.125  # A feature with this share of the labels is quicker with a cell for each.
+_FEWEST_EPOCHS = 2
 
 
 class Descent(NamedTuple):
+    """The settings of training."""
+
     epochs: int = 10
     rate: float = 0.1
     dropout: float = 0.2  # The chance that a step does without a feature.
     least_count: int = 1  # Of a feature that is kept.
     least_slope: float = 0.0  # Gentler slopes are not followed, which saves most of the updates.
+    most_steps: float = np.inf  # A large training set gets fewer epochs, to keep within these.
 
-
-class SparseWeights(NamedTuple):
-    """Feature f owns the entries from `offsets[f]` up to `offsets[f + 1]`."""
-
-    offsets: Ints  # With a last, empty run for unknown features.
-    labels: Ints
-    values: Floats
-
-
-class Best(NamedTuple):
-    """[row, rank] the likeliest classes."""
-
-    classes: Ints
-    probabilities: Floats
+    def epochs_for(self, examples: int) -> int:
+        """How many times to go through so many examples."""
+        affordable = max(self.most_steps / max(examples, 1), _FEWEST_EPOCHS)
+        return round(min(self.epochs, affordable))
 
 
 def plain_classes(count: int) -> Encoded:
@@ -55,16 +49,14 @@ def fit_classes(
     rows: Encoded, features: int, truth: Ints, classes: Encoded, descent: Descent, seed: int
 ) -> SparseWeights:
     """`rows` holds numbers of features, with `features` itself for one that is not kept."""
-    weights = _seen_together(rows, features, truth, classes)
-    squares, generator = (
-        np.full(len(weights.labels), _FIRST_SQUARE),
-        np.random.default_rng(seed),
-    )
-    scratch = np.empty(int(classes.symbols.max()) + 1), np.empty(len(classes.offsets) - 1)
-    for thinned in _thinned(rows, features, descent, generator):
-        order = generator.permutation(len(truth))
-        _descend_classes(weights, thinned, truth, classes, order, descent, squares, *scratch)
-    return weights._replace(values=weights.values * (1 - descent.dropout))
+    seen = _seen_together(rows, features, truth, classes)
+    weights, is_seen = with_dense_runs(seen, _label_count(classes))
+    # An infinite sum of squares keeps the weight of an unseen label at 0.
+    step = Step(descent.rate, descent.least_slope, np.where(is_seen, _FIRST_SQUARE, np.inf))
+    space = loops.new_space(rows, classes)
+    for order in _epochs(rows, len(truth), descent, seed):
+        loops.descend_classes(weights, rows, truth, classes, order, step, space)
+    return seen._replace(values=weights.values[is_seen] * (1 - descent.dropout))
 
 
 def best_classes(
@@ -79,8 +71,7 @@ def best_classes(
     masks, chosen = allowed or (np.ones((1, class_count), np.bool_), np.zeros(size, np.int64))
     shape = size, min(count, class_count)
     best = Best(np.zeros(shape, np.int64), np.zeros(shape))
-    scratch = np.empty(int(classes.symbols.max()) + 1), np.empty(class_count)
-    _classify(weights, rows, classes, masks, chosen, best, *scratch)
+    loops.classify(weights, rows, classes, masks, chosen, best, loops.new_space(rows, classes))
     return best
 
 
@@ -92,224 +83,77 @@ def fit_ranking(
     priors: Floats,
     descent: Descent,
     seed: int,
-) -> SparseWeights:
-    """Group g is the rows from `groups[g]` up to `groups[g + 1]`, and `truth[g]` is the right one.
+) -> Floats:
+    """[feature] its weight, and last a 0 for the features that are not kept.
 
+    Group g is the rows from `groups[g]` up to `groups[g + 1]`, and `truth[g]` is the right one.
     A row's prior is added to its score.
     """
-    offsets = np.minimum(np.arange(features + 2), features)
-    weights = SparseWeights(offsets, np.zeros(features, np.int64), np.zeros(features))
-    squares, generator = np.full(features, _FIRST_SQUARE), np.random.default_rng(seed)
-    scratch = np.empty(1), np.empty(len(priors))
-    for thinned in _thinned(rows, features, descent, generator):
-        order = generator.permutation(len(truth))
-        _descend_ranks(weights, thinned, groups, truth, priors, order, descent, squares, *scratch)
-    return weights._replace(values=weights.values * (1 - descent.dropout))
+    weights, by_row = np.zeros(features + 1), np.empty(len(priors))
+    squares = np.append(np.full(features, _FIRST_SQUARE), np.inf)
+    step = Step(descent.rate, descent.least_slope, squares)
+    for order in _epochs(rows, len(truth), descent, seed):
+        loops.descend_ranks(weights, rows, groups, truth, priors, order, step, by_row)
+    return weights * (1 - descent.dropout)
 
 
-def rank(weights: SparseWeights, rows: Encoded, groups: Ints, priors: Floats) -> Floats:
+def rank(weights: Floats, rows: Encoded, groups: Ints, priors: Floats) -> Floats:
     """Each row's probability within its group."""
     probabilities = np.empty(len(priors))
-    _rank_all(weights, rows, groups, priors, np.empty(1), probabilities)
+    loops.rank_all(weights, rows, groups, priors, probabilities)
     return probabilities
 
 
-def _thinned(
-    rows: Encoded, features: int, descent: Descent, generator: np.random.Generator
-) -> Iterator[Encoded]:
-    """The rows after dropout, for each epoch. One array serves all, since it may be huge."""
-    kept = np.empty_like(rows.symbols)
-    for _ in range(descent.epochs):
-        for start in range(0, len(kept), _PAIRS_AT_ONCE):
-            symbols = rows.symbols[start : start + _PAIRS_AT_ONCE]
-            dropped = generator.random(len(symbols), np.float32) < descent.dropout
-            kept[start : start + len(symbols)] = np.where(dropped, features, symbols)
-        yield Encoded(kept, rows.offsets)
+def with_dense_runs(weights: SparseWeights, label_count: int) -> tuple[SparseWeights, Flags]:
+    """The same model, in which each feature of many labels has them all, in order.
+
+    The flags say which of its entries are the old ones. The others are 0.
+    """
+    old_sizes = np.diff(weights.offsets)
+    is_dense = old_sizes >= max(_DENSE_SHARE * label_count, 2)
+    sizes = np.where(is_dense, label_count, old_sizes)
+    offsets = np.append(0, np.cumsum(sizes))
+    # [old entry] where it goes.
+    places = runs(offsets[:-1], old_sizes)
+    moves = np.repeat(is_dense, old_sizes)
+    places[moves] = np.repeat(offsets[:-1][is_dense], old_sizes[is_dense]) + weights.labels[moves]
+    labels, values = np.zeros(offsets[-1], np.int32), np.zeros(offsets[-1])
+    labels[places], values[places] = weights.labels, weights.values
+    is_old = np.zeros(offsets[-1], np.bool_)
+    is_old[places] = True
+    return SparseWeights(offsets, labels, values), is_old
+
+
+def _label_count(classes: Encoded) -> int:
+    return int(classes.symbols.max()) + 1
+
+
+def _epochs(rows: Encoded, examples: int, descent: Descent, seed: int) -> Iterator[Ints]:
+    """The order of the examples in each epoch, during which the rows have its dropout.
+
+    The rows may be huge, so they are changed in place and restored at the end.
+    """
+    generator = np.random.default_rng(seed)
+    parts = np.split(rows.symbols, range(_AT_ONCE, len(rows.symbols), _AT_ONCE))
+    for _ in range(descent.epochs_for(examples)):
+        for part in parts:
+            loops.drop(part, generator.random(len(part), np.float32) < descent.dropout)
+        yield generator.permutation(examples)
+    for part in parts:
+        loops.drop(part, np.zeros(len(part), np.bool_))
 
 
 def _seen_together(rows: Encoded, features: int, truth: Ints, classes: Encoded) -> SparseWeights:
     """Zero weights for each feature and each label of a class that it was seen with."""
-    class_count, label_count = len(classes.offsets) - 1, int(classes.symbols.max()) + 1
-    answers = np.repeat(truth.astype(np.min_scalar_type(class_count)), np.diff(rows.offsets))
-    found = [np.zeros(0, np.int64)]
-    for start in range(0, len(answers), _PAIRS_AT_ONCE):
-        part = slice(start, start + _PAIRS_AT_ONCE)
-        pairs = rows.symbols[part].astype(np.int64) * class_count + answers[part]
-        owners, seen = np.divmod(distinct(pairs[pairs < features * class_count]), class_count)
-        sizes = np.diff(classes.offsets)[seen]
-        labels = classes.symbols[runs(classes.offsets[seen], sizes)]
-        found.append(distinct(np.repeat(owners, sizes) * label_count + labels))
+    label_count, sizes = _label_count(classes), np.diff(classes.offsets)
+    # The rows go by class, so that each feature need remember only the last class that had it.
+    order, last_classes = np.argsort(truth, kind="stable"), np.full(features + 1, -1, np.int32)
+    found, space = [np.zeros(0, np.int64)], np.empty(features + 1, np.int64)
+    for some in np.split(order, np.flatnonzero(np.diff(truth[order])) + 1) if len(order) else ():
+        answer = truth[some[0]]
+        owners = space[: loops.list_features(rows, some, answer, last_classes, space)]
+        labels = classes.symbols[classes.offsets[answer] :][: sizes[answer]]
+        found.append((owners[owners < features, None] * label_count + labels).ravel())
     owners, labels = np.divmod(distinct(np.concatenate(found)), label_count)
-    offsets = np.searchsorted(owners, np.arange(features + 2))
-    return SparseWeights(offsets, labels, np.zeros(len(labels)))
-
-
-@kernel
-def _classify(
-    weights: SparseWeights,
-    rows: Encoded,
-    classes: Encoded,
-    masks: Flags,
-    chosen: Ints,
-    best: Best,
-    by_label: Floats,
-    by_class: Floats,
-) -> None:
-    for row in range(len(chosen)):
-        _score_classes(weights, rows, row, classes, by_label, by_class)
-        for each, is_allowed in enumerate(masks[chosen[row]]):
-            by_class[each] = by_class[each] if is_allowed else -np.inf
-        _softmax(by_class)
-        ranked, probabilities = best.classes[row], best.probabilities[row]
-        for each, probability in enumerate(by_class):
-            place = len(ranked)
-            while place and probability > probabilities[place - 1]:
-                place -= 1
-                if place + 1 < len(ranked):
-                    ranked[place + 1], probabilities[place + 1] = (
-                        ranked[place],
-                        probabilities[place],
-                    )
-                ranked[place], probabilities[place] = each, probability
-
-
-@kernel
-def _descend_classes(
-    weights: SparseWeights,
-    rows: Encoded,
-    truth: Ints,
-    classes: Encoded,
-    order: Ints,
-    descent: Descent,
-    squares: Floats,
-    by_label: Floats,
-    by_class: Floats,
-) -> None:
-    for row in order:
-        _score_classes(weights, rows, row, classes, by_label, by_class)
-        _softmax(by_class)
-        by_class[truth[row]] -= 1
-        if -by_class[truth[row]] >= descent.least_slope:
-            _clear(by_label)
-            for each, slope in enumerate(by_class):
-                for place in range(
-                    classes.offsets[each], classes.offsets[each + 1] if slope else 0
-                ):
-                    by_label[classes.symbols[place]] += slope
-            _step(weights, rows, row, by_label, descent, squares)
-
-
-@kernel
-def _rank_all(
-    weights: SparseWeights,
-    rows: Encoded,
-    groups: Ints,
-    priors: Floats,
-    score: Floats,
-    by_row: Floats,
-) -> None:
-    for group in range(len(groups) - 1):
-        _rank(weights, rows, groups[group], groups[group + 1], priors, score, by_row)
-
-
-@kernel
-def _descend_ranks(
-    weights: SparseWeights,
-    rows: Encoded,
-    groups: Ints,
-    truth: Ints,
-    priors: Floats,
-    order: Ints,
-    descent: Descent,
-    squares: Floats,
-    slope: Floats,
-    by_row: Floats,
-) -> None:
-    for group in order:
-        _rank(weights, rows, groups[group], groups[group + 1], priors, slope, by_row)
-        by_row[truth[group]] -= 1
-        for row in range(groups[group], groups[group + 1]):
-            slope[0] = by_row[row]
-            if abs(slope[0]) >= descent.least_slope:
-                _step(weights, rows, row, slope, descent, squares)
-
-
-@inlined
-def _rank(
-    weights: SparseWeights,
-    rows: Encoded,
-    start: int,
-    end: int,
-    priors: Floats,
-    score: Floats,
-    by_row: Floats,
-) -> None:
-    for row in range(start, end):
-        _score_labels(weights, rows, row, score)
-        by_row[row] = priors[row] + score[0]
-    _softmax(by_row[start:end])
-
-
-@inlined
-def _score_classes(
-    weights: SparseWeights,
-    rows: Encoded,
-    row: int,
-    classes: Encoded,
-    by_label: Floats,
-    by_class: Floats,
-) -> None:
-    _score_labels(weights, rows, row, by_label)
-    for each in range(len(by_class)):
-        score = 0.0
-        for place in range(classes.offsets[each], classes.offsets[each + 1]):
-            score += by_label[np.uint64(classes.symbols[np.uint64(place)])]
-        by_class[each] = score
-
-
-@inlined
-def _score_labels(weights: SparseWeights, rows: Encoded, row: int, by_label: Floats) -> None:
-    _clear(by_label)
-    for feature in rows.symbols[rows.offsets[row] : rows.offsets[row + 1]]:
-        for entry in range(
-            np.uint64(weights.offsets[feature]), np.uint64(weights.offsets[feature + 1])
-        ):
-            by_label[np.uint64(weights.labels[entry])] += weights.values[entry]
-
-
-@inlined
-def _step(
-    weights: SparseWeights,
-    rows: Encoded,
-    row: int,
-    slopes: Floats,
-    descent: Descent,
-    squares: Floats,
-) -> None:
-    for feature in rows.symbols[rows.offsets[row] : rows.offsets[row + 1]]:
-        for entry in range(
-            np.uint64(weights.offsets[feature]), np.uint64(weights.offsets[feature + 1])
-        ):
-            slope = slopes[np.uint64(weights.labels[entry])]
-            if abs(slope) >= descent.least_slope:
-                squares[entry] += slope * slope
-                weights.values[entry] -= descent.rate * slope / math.sqrt(squares[entry])
-
-
-@inlined
-def _clear(scores: Floats) -> None:
-    for place in range(len(scores)):
-        scores[place] = 0.0
-
-
-@inlined
-def _softmax(scores: Floats) -> None:
-    greatest, total = scores[0], 0.0
-    for score in scores:
-        greatest = max(greatest, score)
-    for place in range(len(scores)):
-        below = scores[place] - greatest
-        scores[place] = math.exp(below) if below > _TOO_FAR_BELOW else 0.0
-        total += scores[place]
-    for place in range(len(scores)):
-        scores[place] /= total
+    offsets = np.append(0, np.cumsum(np.bincount(owners, minlength=features + 1)))
+    return SparseWeights(offsets, labels.astype(np.int32), np.zeros(len(labels)))

@@ -3,9 +3,9 @@
 The compiler leaves short loops scalar, so these are written in explicit vectors, which it maps to
 whatever the processor has. Arrays must be contiguous, with every dimension a multiple of `LANES`.
 Rows that are a multiple of 32 long are taken in wide vectors, with a fraction of the overhead.
-
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,9 @@ from regind.numeric.compiled import inlined
 
 LANES = 8
 _WIDE = 32
+# The lanes of two vectors to add up. Neighbours stay in their half, where moving them is quick.
+_NEIGHBOURS = (0, 2, 8, 10, 4, 6, 12, 14), (1, 3, 9, 11, 5, 7, 13, 15)
+_HALVES = (0, 1, 2, 3, 8, 9, 10, 11), (4, 5, 6, 7, 12, 13, 14, 15)
 
 
 def padded_size(size: int) -> int:
@@ -101,7 +104,7 @@ def _row_dots(_: Any, matrix: Any, offset: Any, stride: Any, vector: Any) -> Any
     """A narrow vector: the dot products of `vector` with `LANES` rows from `offset` on."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def add(first: Any, second: Any, *halves: range) -> Any:
+        def add(first: Any, second: Any, *halves: Sequence[int]) -> Any:
             return builder.fadd(*(_shuffle(builder, first, second, half) for half in halves))
 
         array, at, step, numbers = arguments
@@ -112,9 +115,8 @@ def _row_dots(_: Any, matrix: Any, offset: Any, stride: Any, vector: Any) -> Any
             at = builder.add(at, step)
         while (width := sums[0].type.count) > LANES:
             sums = [add(each, each, range(width // 2), range(width // 2, width)) for each in sums]
-        while len(sums) > 1:
-            pairs = zip(sums[::2], sums[1::2], strict=True)
-            sums = [add(*pair, range(0, 2 * LANES, 2), range(1, 2 * LANES, 2)) for pair in pairs]
+        for halves in (_NEIGHBOURS, _NEIGHBOURS, _HALVES):
+            sums = [add(*pair, *halves) for pair in zip(sums[::2], sums[1::2], strict=True)]
         return sums[0]
 
     return _Vector(LANES)(matrix, types.intp, types.intp, vector), generate
@@ -130,6 +132,22 @@ def _total(_: Any, vector: Any) -> Any:
         return builder.extract_element(sums, ir.IntType(32)(0))
 
     return types.float32(vector), generate
+
+
+@_intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """Have the processor start to fetch a cell of any array. A wrong offset does no harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        number = ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
+        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        to_read, into_nearest_cache, as_data = number(0), number(3), number(1)
+        builder.call(function, [address, to_read, into_nearest_cache, as_data])
+
+    return types.void(array, types.intp), generate
 
 
 @inlined
@@ -151,6 +169,15 @@ def set_product(target: Floats, first: Floats, second: Floats) -> None:
     zero = _narrow()
     for at in range(0, target.size, LANES):
         _store(target, at, _add_product(zero, _load(first, at, zero), _load(second, at, zero)))
+
+
+@inlined
+def add_product(target: Floats, first: Floats, second: Floats) -> None:
+    """Element by element."""
+    zero = _narrow()
+    for at in range(0, target.size, LANES):
+        sums = _load(target, at, zero)
+        _store(target, at, _add_product(sums, _load(first, at, zero), _load(second, at, zero)))
 
 
 @inlined

@@ -3,6 +3,10 @@
 The items are the complete and incomplete spans of `forest`. `done` is a complete span whose
 automaton has been started from each class of its head. Each recurrence stands above its update.
 
+An incomplete span is a matrix: a sum of outer products, one for each way to build it. After pruning
+most have a way or two. Such a span is kept *factored*, as the list of its ways, which is quicker
+than filling in the matrix.
+
 An item is float32 numbers times a power of two of its own, so no sentence is long enough to
 underflow. The outside pass is the gradient of the inside pass, and an item's posterior is its
 value times its gradient.
@@ -15,10 +19,13 @@ import numpy as np
 
 from regind.grammar.latent.model import LEFT, RIGHT, Layout, Weights
 from regind.numeric.arrays import Floats, Ints, aligned
-from regind.numeric.compiled import inlined, kernel
+from regind.numeric.compiled import inlined, kernel, with_fixed_types
 from regind.numeric.simd import (
+    LANES,
     add_matrix_vector,
     add_outer,
+    add_product,
+    add_to,
     add_vector_matrix,
     clear,
     dot,
@@ -30,7 +37,9 @@ from regind.parsing.forest import COMPLETE, INCOMPLETE, Forest, Search
 
 _NOTHING = -(1 << 28)  # The exponent of an item with no derivation.
 _RANGE = 120
-_POWERS = np.exp2(np.arange(-_RANGE, _RANGE + 1)).astype(np.float32)
+_MOST_TERMS = 3  # Of a factored span.
+_FILLED = -1
+_POWERS = np.exp2(np.arange(-_RANGE, _RANGE + 1))
 
 
 class Ways(NamedTuple):
@@ -42,6 +51,18 @@ class Ways(NamedTuple):
     exponent: Ints  # Of the two parts' product.
 
 
+class Factored(NamedTuple):
+    """The terms of the incomplete spans that are not filled in, with parts as in `Ways`."""
+
+    count: Ints  # [incomplete] of its terms, or _FILLED.
+    choice: Ints  # [incomplete]
+    near: Ints  # [incomplete, term]
+    far: Ints
+    factor: Floats
+    near_gradient: Floats  # [incomplete, term, next state] what it may pass down.
+    far_gradient: Floats  # [incomplete, term, class]
+
+
 class LatentChart(NamedTuple):
     incomplete: Floats  # [incomplete, class, next state]
     incomplete_gradient: Floats  # Cleared when it is first reached.
@@ -51,13 +72,25 @@ class LatentChart(NamedTuple):
     done_gradient: Floats
     exponent: Ints  # [kind, number]
     reached: Ints  # [incomplete]
+    posterior: Floats  # [incomplete]
+    factored: Factored
     ways: Ways
     category: Ints  # [node]
     word: Floats  # [node, class]
-    states: Floats  # [state] scratch
+    states: Floats  # [3, state] scratch
+    classes: Floats  # [2, class] scratch
 
 
 def new_chart(items: int, length: int, states: int, classes: int) -> LatentChart:
+    """Room for so many items of each kind, and so many nodes. Small matrices are always filled."""
+    terms = _MOST_TERMS if classes * states > LANES**2 else 0
+    factored = Factored(
+        *np.empty((2, items), np.int64),
+        *np.empty((2, items, terms), np.int64),
+        factor=np.empty((items, terms)),
+        near_gradient=aligned(items, terms, states),
+        far_gradient=aligned(items, terms, classes),
+    )
     return LatentChart(
         incomplete=aligned(items, classes, states),
         incomplete_gradient=aligned(items, classes, states),
@@ -67,13 +100,17 @@ def new_chart(items: int, length: int, states: int, classes: int) -> LatentChart
         done_gradient=aligned(items, classes),
         exponent=np.empty((2, items), np.int64),
         reached=np.empty(items, np.int64),
+        posterior=np.empty(items),
+        factored=factored,
         ways=Ways(*np.empty((4, length), np.int64)),
         category=np.empty(length, np.int64),
         word=aligned(length, classes),
-        states=aligned(states),
+        states=aligned(3, states),
+        classes=aligned(2, classes),
     )
 
 
+@with_fixed_types
 @kernel
 def add_posteriors(
     layout: Layout,
@@ -102,6 +139,13 @@ def add_posteriors(
 @inlined
 def _power(exponent: int) -> float:
     return _POWERS[np.uint64(min(max(exponent, -_RANGE), _RANGE) + _RANGE)]  # type: ignore[no-any-return]
+
+
+@inlined
+def _item(forest: Forest, index: int) -> tuple[Any, Any, Any, Any]:
+    """Widened, so that no helper is compiled for two sizes of integer."""
+    item = forest.items[index]
+    return np.int64(item[0]), np.int64(item[1]), np.int64(item[2]), np.int64(item[3])
 
 
 @inlined
@@ -166,8 +210,7 @@ def _inside(
         set_scaled(chart.complete[number], weights.stop[side, chart.category[node]], 1.0)
         _finish(weights, chart, side, node, number, 0)
     for index in range(len(forest.items)):
-        item = forest.items[index]
-        kind, head, end, number = item[0], item[1], item[2], item[3]
+        kind, head, end, number = _item(forest, index)
         count, top = _find_ways(forest, search.beam, chart, kind, head, end)
         if kind == INCOMPLETE:
             _join(layout, weights, chart, head, end, number, count, top)
@@ -189,18 +232,26 @@ def _join(
     top: int,
 ) -> None:
     pair = int(dependent > head), chart.category[head], chart.category[dependent]
-    incomplete, share = chart.incomplete[number], layout.share[pair]
+    incomplete, share, ways = chart.incomplete[number], layout.share[pair], chart.ways
+    chart.exponent[INCOMPLETE, number], chart.reached[number] = top, False
+    chart.posterior[number], terms = 0.0, chart.factored
+    terms.count[number] = count if count <= terms.near.shape[1] else _FILLED
+    terms.choice[number] = layout.choice[pair]
     # incomplete[class, next] = choice[class, next] · Σ over the split:
     #     done[the dependent's facing side][class] · complete[head, up to the split][next]
+    if terms.count[number] != _FILLED:
+        for way in range(count):
+            terms.near[number, way], terms.far[number, way] = ways.near[way], ways.far[way]
+            terms.factor[number, way] = _power(ways.exponent[way] - top) * share
+        return
     clear(incomplete)
     for way in range(count):
-        facing, complete = (
-            chart.done[np.uint64(chart.ways.far[way])],
-            chart.complete[np.uint64(chart.ways.near[way])],
+        facing, near = (
+            chart.done[np.uint64(ways.far[way])],
+            chart.complete[np.uint64(ways.near[way])],
         )
-        add_outer(incomplete, facing, complete, _power(chart.ways.exponent[way] - top) * share)
+        add_outer(incomplete, facing, near, _power(ways.exponent[way] - top) * share)
     set_product(incomplete, incomplete, weights.choice[layout.choice[pair]])
-    chart.exponent[INCOMPLETE, number], chart.reached[number] = top, False
 
 
 @inlined
@@ -215,20 +266,32 @@ def _extend(
     top: int,
 ) -> None:
     complete, moves = chart.complete[number], layout.move[side, chart.category[head]]
+    states, terms, ways = chart.states[0], chart.factored, chart.ways
     # complete[state] = Σ over the last dependent, its class, and next:
     #     done[its far side][class] · incomplete[class, next] · move[next, state]
     clear(complete)
     for way in range(count):
-        far, incomplete = (
-            chart.done[np.uint64(chart.ways.far[way])],
-            chart.incomplete[np.uint64(chart.ways.near[way])],
-        )
-        move = weights.move[
-            np.uint64(moves[np.uint64(chart.category[np.uint64(chart.ways.node[way])])])
-        ]
-        clear(chart.states)
-        add_vector_matrix(chart.states, far, incomplete, 1.0)
-        add_vector_matrix(complete, chart.states, move, _power(chart.ways.exponent[way] - top))
+        far, incomplete = chart.done[np.uint64(ways.far[way])], np.uint64(ways.near[way])
+        clear(states)
+        if terms.count[incomplete] == _FILLED:
+            add_vector_matrix(states, far, chart.incomplete[incomplete], 1.0)
+        for term in range(terms.count[incomplete]):
+            _choose(weights, chart, incomplete, term, far)
+            add_product(
+                states, chart.states[1], chart.complete[np.uint64(terms.near[incomplete, term])]
+            )
+        move = weights.move[np.uint64(moves[np.uint64(chart.category[np.uint64(ways.node[way])])])]
+        add_vector_matrix(complete, states, move, _power(ways.exponent[way] - top))
+
+
+@inlined
+def _choose(weights: Weights, chart: LatentChart, number: Any, term: int, far: Floats) -> None:
+    """Leave in `states[1]` the dependent's whole phrase in one term, with its class summed out."""
+    terms, phrase, chosen = chart.factored, chart.classes[0], chart.states[1]
+    set_product(phrase, far, chart.done[np.uint64(terms.far[number, term])])
+    clear(chosen)
+    choice = weights.choice[np.uint64(terms.choice[number])]
+    add_vector_matrix(chosen, phrase, choice, terms.factor[number, term])
 
 
 @inlined
@@ -290,22 +353,25 @@ def _outside(
     posteriors: Floats,
 ) -> None:
     for index in range(len(forest.items) - 1, -1, -1):
-        item = forest.items[index]
-        kind, head, end, number = item[0], item[1], item[2], item[3]
+        kind, head, end, number = _item(forest, index)
         side, posterior = _side(forest, kind, head, end), 0.0
         if kind == COMPLETE:
             posterior = dot(chart.complete[number], chart.complete_gradient[number])
             posterior += dot(chart.done[number], chart.done_gradient[number])
-        elif chart.reached[number]:
-            posterior = dot(chart.incomplete[number], chart.incomplete_gradient[number])
+        else:
+            posterior = chart.posterior[number]
         posteriors[kind, head, end] += posterior
-        if posterior > search.negligible:
+        if posterior <= search.negligible:
+            continue
+        if kind == INCOMPLETE and chart.factored.count[number] != _FILLED:
+            _pass_down_terms(chart, number)
+        else:
             count, top = _find_ways(forest, search.beam, chart, kind, head, end)
             if kind == INCOMPLETE:
                 _unjoin(layout, weights, chart, head, end, number, count, top)
             else:
                 _unfinish(weights, chart, side, head, number)
-                _unextend(layout, weights, chart, head, side, number, count)
+                _unextend(layout, weights, chart, head, side, number, count, 2 * len(forest.words))
 
 
 @inlined
@@ -325,22 +391,64 @@ def _unextend(
     side: int,
     number: int,
     count: int,
+    empty_spans: int,
 ) -> None:
     gradient, moves = chart.complete_gradient[number], layout.move[side, chart.category[head]]
+    of_states, of_far, ways = chart.states[0], chart.classes[1], chart.ways
     for way in range(count):
-        incomplete, far, factor = (
-            chart.ways.near[way],
-            chart.ways.far[way],
-            _power(chart.ways.exponent[way] - chart.exponent[COMPLETE, number]),
-        )
-        if not chart.reached[incomplete]:
-            chart.reached[incomplete] = True
-            clear(chart.incomplete_gradient[incomplete])
-        clear(chart.states)
-        move = weights.move[moves[chart.category[chart.ways.node[way]]]]
-        add_matrix_vector(chart.states, move, gradient, factor)
-        add_outer(chart.incomplete_gradient[incomplete], chart.done[far], chart.states, 1.0)
-        add_matrix_vector(chart.done_gradient[far], chart.incomplete[incomplete], chart.states, 1.0)
+        incomplete, far = np.uint64(ways.near[way]), np.uint64(ways.far[way])
+        move = weights.move[moves[chart.category[ways.node[way]]]]
+        factor = _power(ways.exponent[way] - chart.exponent[COMPLETE, number])
+        clear(of_states)
+        add_matrix_vector(of_states, move, gradient, factor)
+        clear(of_far)
+        if chart.factored.count[incomplete] == _FILLED:
+            if not chart.reached[incomplete]:
+                clear(chart.incomplete_gradient[incomplete])
+            add_outer(chart.incomplete_gradient[incomplete], chart.done[far], of_states, 1.0)
+            add_matrix_vector(of_far, chart.incomplete[incomplete], of_states, 1.0)
+        for term in range(chart.factored.count[incomplete]):
+            _unextend_term(weights, chart, incomplete, term, far, empty_spans)
+        add_to(chart.done_gradient[far], of_far)
+        chart.posterior[incomplete] += dot(of_far, chart.done[far])
+        chart.reached[incomplete] = True
+
+
+@inlined
+def _unextend_term(
+    weights: Weights, chart: LatentChart, number: Any, term: int, far: Any, empty_spans: int
+) -> None:
+    """From the gradient in `states[0]` to those of the term's parts, and of `far` in `classes[1]`.
+
+    The empty spans, which have the lowest numbers, have no parts and so need no gradient.
+    """
+    terms, of_states, of_chosen = chart.factored, chart.states[0], chart.states[2]
+    near, facing = np.uint64(terms.near[number, term]), np.uint64(terms.far[number, term])
+    of_near, of_facing = terms.near_gradient[number, term], terms.far_gradient[number, term]
+    if not chart.reached[number]:
+        clear(of_near)
+        clear(of_facing)
+    set_product(of_chosen, of_states, chart.complete[near])
+    is_leaf = max(far, facing) < empty_spans  # The dependent has none of its own.
+    if is_leaf or near >= empty_spans:
+        _choose(weights, chart, number, term, chart.done[far])
+        add_product(of_near, of_states, chart.states[1])
+    if is_leaf:
+        chart.posterior[number] += dot(of_chosen, chart.states[1])
+        return
+    of_phrase, choice = chart.classes[0], weights.choice[np.uint64(terms.choice[number])]
+    clear(of_phrase)
+    add_matrix_vector(of_phrase, choice, of_chosen, terms.factor[number, term])
+    add_product(of_facing, of_phrase, chart.done[far])
+    add_product(chart.classes[1], of_phrase, chart.done[facing])
+
+
+@inlined
+def _pass_down_terms(chart: LatentChart, number: int) -> None:
+    terms = chart.factored
+    for term in range(terms.count[number]):
+        add_to(chart.complete_gradient[terms.near[number, term]], terms.near_gradient[number, term])
+        add_to(chart.done_gradient[terms.far[number, term]], terms.far_gradient[number, term])
 
 
 @inlined

@@ -10,9 +10,9 @@ from itertools import count, pairwise
 import numpy as np
 
 from regind.numeric.arrays import Floats, offsets_of
+from regind.numeric.descent import SparseWeights
 from regind.numeric.log_linear import (
     Descent,
-    SparseWeights,
     best_classes,
     fit_classes,
     plain_classes,
@@ -63,7 +63,7 @@ class Classifier:
             raise ValueError("a classifier has no labels")
         if not (np.isin(labels, range(len(names))) & (abs(values) < _GREATEST_WEIGHT)).all():
             raise ValueError("a classifier has a bad weight, or one for a label that it lacks")
-        weights = SparseWeights(offsets_of([*sizes, 0]), labels.astype(np.int64), values)
+        weights = SparseWeights(offsets_of([*sizes, 0]), labels.astype(np.int32), values)
         return cls(names, tuple(rows), weights)
 
 

@@ -17,7 +17,7 @@ from regind.annotation.phrase_builder import with_function_tags
 from regind.annotation.tagger import GUESSES, Tagger, with_guesses
 from regind.induction.cyk import best_spans
 from regind.numeric.arrays import Flags, Floats, Ints
-from regind.numeric.log_linear import Best
+from regind.numeric.descent import Best
 from regind.parsing.minimum_risk import best_tree
 from regind.parsing.spanning_tree import best_spanning_tree
 from regind.treebank.component import layers

@@ -1,4 +1,4 @@
-"""The network over the encoder's vectors: one BiLSTM layer, and a small scorer for each task.
+"""The network over the encoder's vectors: two BiLSTM layers, and a small scorer for each task.
 
 Arcs are scored by a biaffine product (Dozat and Manning 2017), and so are spans. Shapes are given
 as [sentence, word, ...] for sentences side by side, padded to one length.
@@ -20,7 +20,7 @@ from regind.numeric.symbols import Encoded
 # The encoder may not know the language, so the network also reads these columns of spelling.
 _SPELLING = ("word", "suffix1", "suffix2", "suffix3", "suffix4", "prefix3", "shape")
 _BUCKETS, _SPELLING_SIZE = 1 << 13, 48
-_PAIR_SIZE = 128
+_DEPTH, _PAIR_SIZE = 2, 128
 _DISTANCES = (1, 2, 3, 4, 5, 7, 10, 15, 25)  # Where each bin starts.
 _DISTANCE_BINS = 2 * len(_DISTANCES) + 1
 _DROPOUT, _SPELLING_DROPOUT = 0.2, 0.3
@@ -65,8 +65,10 @@ class Network(nn.Module):
         self.spelling = nn.EmbeddingBag(_BUCKETS, _SPELLING_SIZE, mode="sum")
         nn.init.normal_(self.spelling.weight, std=0.05)
         self.projection = nn.Linear(sizes.encoder + _SPELLING_SIZE, width)
-        self.lstm = nn.LSTM(width, width // 2, batch_first=True, bidirectional=True)
-        self.norm = nn.LayerNorm(width)
+        self.lstms = nn.ModuleList(
+            nn.LSTM(width, width // 2, batch_first=True, bidirectional=True) for _ in range(_DEPTH)
+        )
+        self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in range(_DEPTH))
         self.tagging = nn.Linear(width, sizes.tag_labels)
         self.arcs = _Biaffine(width)
         self.root = nn.Linear(width, 1)
@@ -84,10 +86,13 @@ class Network(nn.Module):
         spelt = self.spelling(buckets, per_sample_weights=kept)
         words = functional.gelu(self.projection(torch.cat((self._dropped(mixed), spelt), dim=1)))
         sentences = list(torch.split(words, lengths.tolist()))
-        padded = nn.utils.rnn.pad_sequence(sentences, batch_first=True)
         # Sentences side by side are of nearly one length, and in parsing of just one.
-        in_context, _ = self.lstm(self._dropped(padded))
-        return self._dropped(self.norm(padded + _CONTEXT_GAIN * in_context))
+        states = nn.utils.rnn.pad_sequence(sentences, batch_first=True)
+        dropped = self._dropped(states)
+        for lstm, norm in zip(self.lstms, self.norms, strict=True):
+            in_context, _ = lstm(dropped)
+            states = dropped = self._dropped(norm(states + _CONTEXT_GAIN * in_context))
+        return states
 
     def tag_scores(self, states: Tensor) -> Tensor:
         """[..., class] the sum of the scores of each class's labels, as in the tagger."""

@@ -110,7 +110,7 @@ class Reader:
     def annotate(self, batch: Batch) -> Batch:
         """The batch with the network's opinions."""
         lengths, buckets = np.diff(batch.offsets), spelling_buckets(batch)
-        states = torch.empty(len(batch.words), self.network.norm.weight.shape[0])
+        states = torch.empty(len(batch.words), self.network.root.in_features)
         by_length = np.argsort(lengths, kind="stable")
         ends = np.cumsum(lengths[by_length]) // _WORDS_AT_ONCE
         for some in np.split(by_length, np.flatnonzero(np.diff(ends)) + 1):
@@ -125,7 +125,8 @@ class Reader:
         """Raises ValueError if the parameters do not make one."""
         stored = {name: torch.tensor(values).float() for name, values in self.parameters.items()}
         with torch.random.fork_rng():  # A user's program keeps its own random numbers.
-            network = self.classes.network(stored["means"].shape[1], len(stored["norm.weight"]))
+            sizes = stored["means"].shape[1], stored["root.weight"].shape[1]
+            network = self.classes.network(*sizes)
         try:
             network.load_state_dict(stored)
         except RuntimeError as error:

@@ -29,12 +29,18 @@ from regind.numeric.arrays import Flags, Ints, runs
 from regind.numeric.hashed import Attributes
 
 
+def span_count(family: Family, words: Ints) -> int:
+    """How many spans these heads have."""
+    return int(((family.left_count[words] + 1) * (family.right_count[words] + 1)).sum())
+
+
 class HeadSpans:
     """The cells of all the heads' grids, end to end: by head, then by i, then by j."""
 
-    def __init__(self, family: Family) -> None:
+    def __init__(self, family: Family, words: Ints | None = None) -> None:
+        """`words` are the heads to take, and by default all."""
         self._family = family
-        words = family.batch.words
+        words = family.batch.words if words is None else words
         self.grid_widths = family.right_count[words] + 1  # [word]
         grid_sizes = (family.left_count[words] + 1) * self.grid_widths
         self.grid_offsets = np.append(0, np.cumsum(grid_sizes))  # [word] its first span.
@@ -42,7 +48,7 @@ class HeadSpans:
         # [span] its head, and how many dependents it takes in on each side.
         self.heads = np.repeat(words, grid_sizes)
         cells = runs(np.zeros_like(grid_sizes), grid_sizes)
-        self._lefts, self._rights = np.divmod(cells, self.grid_widths[self.heads])
+        self._lefts, self._rights = np.divmod(cells, np.repeat(self.grid_widths, grid_sizes))
 
         # [span] its first and last words.
         self._border = self._border_dependents()

@@ -20,6 +20,7 @@ from regind.treebank.sentence import Sentence
 
 _ITERATIONS_BETWEEN_CHECKS = 5
 _UNKNOWN_SHARE = 0.003
+_WARM_UP_STRIDE = 4
 _IGNORED_FOR_PRUNING = 0.2  # Harder pruning also overlooks more of the arcs of unusual length.
 
 
@@ -35,6 +36,7 @@ class LatentLearner:
     words: bool = True
     pruning: float = 0.005
     seed: int = 0
+    warm_up: int = 0  # Iterations before the others, on a quarter of the trees.
 
 
 class _Member(NamedTuple):
@@ -65,8 +67,9 @@ def train_latent(
         _Member(layouts[most], *sizes, [learner.seed, number])
         for number, most in enumerate(turns, 1)
     ]
-    data = lexicon, disguised, encode_trees(dev, lexicon) if dev else None
-    coarse, *others = parallel_map(partial(_train, *data, learner.iterations), members, "training")
+    sample = encode_trees(train[::_WARM_UP_STRIDE], lexicon) if learner.warm_up else None
+    data = lexicon, disguised, sample, encode_trees(dev, lexicon) if dev else None
+    coarse, *others = parallel_map(partial(_train, learner, *data), members, "training")
     ensembles = [
         _ensemble(layouts[most], [w for w, at in zip(others, turns, strict=True) if at == most])
         for most in dict.fromkeys(turns)
@@ -87,11 +90,20 @@ def _with_unknown_tags(trees: Trees, lexicon: Lexicon, seed: int) -> Trees:
 
 
 def _train(
-    lexicon: Lexicon, trees: Trees, dev: Trees | None, iterations: int, member: _Member
+    learner: LatentLearner,
+    lexicon: Lexicon,
+    trees: Trees,
+    sample: Trees | None,
+    dev: Trees | None,
+    member: _Member,
 ) -> Weights:
     estimator = Estimator(lexicon, member.layout, Priors())
-    expectation = EStep(trees, member.layout)
     weights, leave_one_out = estimator.random_weights(*member[1:]), None
+    if sample:  # The first iterations only find the rough classes, which a sample shows too.
+        expectation = EStep(sample, member.layout)
+        for _ in range(learner.warm_up):
+            weights, leave_one_out = estimator.estimate(expectation.counts(weights, leave_one_out))
+    expectation, iterations = EStep(trees, member.layout), learner.iterations
     best, best_bits = weights, -np.inf
     for iteration in range(1, iterations + 1):
         weights, leave_one_out = estimator.estimate(expectation.counts(weights, leave_one_out))

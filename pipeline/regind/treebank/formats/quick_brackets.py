@@ -14,7 +14,7 @@ from regind.treebank.formats.brackets import CODE, MAX_DEPTH, WRAPPERS, read_tre
 from regind.treebank.formats.source import Line, Skipped, Source
 from regind.treebank.heads import HeadRules
 from regind.treebank.sentence import Sentence
-from regind.treebank.tree import EMPTY_ELEMENT, Tree, category
+from regind.treebank.tree import EMPTY_ELEMENT, Tree, Value, category
 
 _MOST_LINES = 2_000
 _MOST_PIECES_KEPT = 120_000
@@ -24,17 +24,26 @@ _SPECIAL = ("##", "END_OF_TEXT_UNIT")
 class _UnreadTree(Tree):
     """Becomes a tree when it is first looked at."""
 
-    __slots__ = ("_text",)
+    __slots__ = ("_is_read", "_text")
 
     def __init__(self, text: str) -> None:
-        self._text = text
+        self._text, self._is_read = text, False
 
     def __getattr__(self, name: str) -> Any:
         if name not in Tree.__slots__:
             raise AttributeError(name)
-        ((_, tree, _),) = read_trees(Source("", iter([(1, self._text)]), Skipped()))
+        tree = self._read()
         self.label, self.children, self.word = tree.label, tree.children, tree.word
+        self._is_read = True
         return getattr(self, name)
+
+    def fold(self, combine: Callable[[Tree, list[Value]], Value]) -> Value:
+        """One pass over a treebank need not keep its nodes, which take much memory."""
+        return super().fold(combine) if self._is_read else self._read().fold(combine)
+
+    def _read(self) -> Tree:
+        ((_, tree, _),) = read_trees(Source("", iter([(1, self._text)]), Skipped()))
+        return tree
 
 
 class _Pieces(dict[str, tuple[str, str, int]]):
