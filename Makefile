@@ -16,6 +16,10 @@ INSTALL := "$(BIN)/python" $(PIP_INSTALL)
 ENCODER_VENV := .venv-encoder
 ENCODER_BIN := $(CURDIR)/$(ENCODER_VENV)/bin
 
+LOWEST := build/lowest
+LOWEST_INSTALL := $(LOWEST)/bin/python -m pip install --quiet --no-compile --constraint $(LOWEST)/pins --editable
+LOWEST_PYTEST := NUMBA_CACHE_DIR="$(CURDIR)/$(LOWEST)/numba" $(LOWEST)/bin/pytest --quiet
+
 .PHONY: reproduce-tables test test-encoder test-lowest pytest floors lint types bench demo-treebank lock clean
 
 reproduce-tables: $(VENV)/.runtime
@@ -34,13 +38,15 @@ test-encoder: $(ENCODER_VENV)/.installed
 	"$(ENCODER_BIN)/pytest" --quiet tests/encoder
 
 # The tests on the lowest version of every dependency that pyproject.toml allows.
+# The encoder's packages come second, since they need newer versions of some of the others.
 test-lowest:
-	$(PYTHON) -m venv --clear build/lowest
-	$(PYTHON) -m scripts.lowest > build/lowest/constraints.txt
-	build/lowest/bin/python -m pip install --quiet --no-compile \
-	    --constraint build/lowest/constraints.txt --editable ".[cluster,dev,encoder]"
-	NUMBA_CACHE_DIR="$(CURDIR)/build/lowest/numba" build/lowest/bin/pytest --quiet \
-	    --numprocesses auto --dist worksteal
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) -m scripts.lowest core cluster dev > $(LOWEST)/pins
+	$(LOWEST_INSTALL) ".[cluster,dev]"
+	$(LOWEST_PYTEST) --numprocesses auto --dist worksteal
+	$(PYTHON) -m scripts.lowest encoder > $(LOWEST)/pins
+	$(LOWEST_INSTALL) ".[encoder]"
+	$(LOWEST_PYTEST) tests/encoder
 
 # Trains on the real corpora, which takes half an hour, and checks our evalb against the real one.
 floors: $(ENCODER_VENV)/.installed build/evalb/evalb

@@ -27,7 +27,7 @@ train:
   # These three are for the latent grammars that find the heads. With null, the treebank's size
   # chooses: a large one has more than 300,000 words to train on. A number beats `fast` too.
   members: null  # Grammars whose posteriors are averaged: 8, or 4 if large, or 0 if fast.
-  iterations: null  # Of EM: 60; or if large, 20 on a quarter of the trees and then 14 on all.
+  iterations: null  # Of EM: 60; or if large, 20 on a quarter of the trees and then 20 on all.
   # The least posterior that keeps an item in the chart: 0.002, or 0.005 if large, or 0.01 if fast.
   # 0 keeps all.
   pruning: null

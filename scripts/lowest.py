@@ -1,14 +1,14 @@
-"""Print constraints that pin each dependency to the lowest version that pyproject.toml allows."""
+"""Print constraints that pin dependencies to the lowest versions that pyproject.toml allows.
 
+The arguments name extras, and `core` stands for the dependencies that every install has.
+"""
+
+import sys
 import tomllib
 from pathlib import Path
 
-
-def lowest(requirements: list[str]) -> list[str]:
-    return [each.replace(">=", "==") for each in requirements if ">=" in each]
-
-
 if __name__ == "__main__":
     project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
-    extras = [each for extra in project["optional-dependencies"].values() for each in extra]
-    print(*lowest(project["dependencies"] + extras), sep="\n")
+    groups = {"core": project["dependencies"], **project["optional-dependencies"]}
+    requirements = [each for name in sys.argv[1:] for each in groups[name]]
+    print(*(each.replace(">=", "==") for each in requirements if ">=" in each), sep="\n")

@@ -43,7 +43,7 @@ def test_an_interruption_keeps_the_earlier_result(tmp_path, number):
 
 
 LOST_IN_A_CALLBACK = """
-import os, sys, time
+import os, signal, sys, time
 from regind_cli import main
 
 class Interrupted:
@@ -51,6 +51,7 @@ class Interrupted:
         raise KeyboardInterrupt
 
 os.kill = lambda *_: os._exit(9)  # As on Windows.
+signal.signal(signal.SIGINT, main._interrupt)
 sys.unraisablehook = main._unraisable
 try:
     Interrupted()

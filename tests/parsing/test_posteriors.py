@@ -18,7 +18,8 @@ from regind.numeric.arrays import offsets_of
 from regind.parsing import automaton_posteriors, latent_parser
 from regind.parsing.automaton_posteriors import AnnotatedParser, AutomatonPosteriorParser
 from regind.parsing.forest import INCOMPLETE, Search, TagLattice, forest_within, whole_forest
-from regind.parsing.latent_chart import add_posteriors, new_chart
+from regind.parsing.latent_chart import add_posteriors
+from regind.parsing.latent_items import new_chart
 from regind.parsing.latent_parser import Ambiguous, LatentParser
 from regind.parsing.minimum_risk import best_tree
 from regind.parsing.posterior import Posteriors

@@ -246,7 +246,8 @@ def _train_functions(
     gold: Family, bare: _ByExtent, written: _ByExtent, seed: int
 ) -> tuple[HashedModel, list[Labels]]:
     """The classifier of function tags and its classes, from those gold spans that are phrases."""
-    answers, blocks = [], []
+    answers: list[Labels] = []
+    blocks = []
     for spans in _spans_in_blocks(gold, gold.batch.words):
         phrases = {row: extent for row, extent in enumerate(spans.extents()) if extent in bare}
         answers += (function_tags(written[extent]) for extent in phrases.values())

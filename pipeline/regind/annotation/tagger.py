@@ -39,9 +39,7 @@ TEMPLATES = templates("""
     tags-1, tags+1, usual-1, usual+1, tags tags-1, tags tags+1, word usual_pos-1, word usual_pos+1
     usual_pos-2 usual_pos-1, usual_pos+1 usual_pos+2, usual_pos-1 usual_pos+1
 """)
-DESCENT = Descent(
-    epochs=8, rate=0.07, dropout=0.5, least_count=1, least_slope=5e-3, most_steps=2.5e6
-)
+DESCENT = Descent(epochs=8, rate=0.07, dropout=0.5, least_count=1, least_slope=5e-3, most_steps=3e6)
 
 _SURENESS_BINS = (0.6, 0.8, 0.95)
 _STRAY_SHARE = 0.01

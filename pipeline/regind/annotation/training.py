@@ -67,7 +67,7 @@ def recipe_for(words: int, options: ParserOptions) -> ParserRecipe:
     members, pruning = (0, 0.01) if options.fast else (4, 0.005) if is_large else (8, 0.002)
     grammar = LatentLearner(
         members=members if options.members is None else options.members,
-        iterations=options.iterations or (14 if is_large else 60),
+        iterations=options.iterations or (20 if is_large else 60),
         warm_up=20 if is_large and options.iterations is None else 0,
         pruning=pruning if options.pruning is None else options.pruning,
         seed=options.seed,

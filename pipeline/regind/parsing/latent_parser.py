@@ -18,7 +18,8 @@ from regind.parsing.forest import (
     pruned_forest,
     whole_forest,
 )
-from regind.parsing.latent_chart import LatentChart, add_posteriors, new_chart
+from regind.parsing.latent_chart import add_posteriors
+from regind.parsing.latent_items import LatentChart, new_chart
 from regind.parsing.minimum_risk import best_tree
 from regind.parsing.posterior import (
     MOST_CHART_BYTES,
@@ -99,11 +100,10 @@ class LatentParser(PosteriorParser):
     ) -> list[JointPosteriors]:
         """Of arcs and of tags. A member takes all sentences in turn, so that it stays in cache."""
         works = [self._coarse_pass(sentence, root) for sentence in sentences]
-        if self._members:
+        if self._members and works:
             works = list(map(self._pruned, works))
             for member in self._members:
-                for work in works:
-                    self._add(member, work)
+                self._add(member, works)
         found = []
         for work in works:
             arcs, nodes, _ = by_word(work.sums, work.given.lattice)
@@ -125,11 +125,13 @@ class LatentParser(PosteriorParser):
         if self.grammar.pruning and root == ANY_ROOT:
             categories = self._coarse.layout.category[given.entries]
             forest = forest_within(self.grammar.reach, categories, given.lattice)
-            work = self._add(self._coarse, _Work(given, forest, search, np.zeros((2, size, size))))
+            work = _Work(given, forest, search, np.zeros((2, size, size)))
+            self._add(self._coarse, [work])
             if work.sums[INCOMPLETE].trace() > 0:
                 return work
-        forest = whole_forest(given.lattice)
-        return self._add(self._coarse, _Work(given, forest, search, np.zeros((2, size, size))))
+        work = _Work(given, whole_forest(given.lattice), search, np.zeros((2, size, size)))
+        self._add(self._coarse, [work])
+        return work
 
     def _pruned(self, work: _Work) -> _Work:
         lattice, root = work.given.lattice, work.search.root
@@ -146,14 +148,14 @@ class LatentParser(PosteriorParser):
         work.sums.fill(0)
         return _Work(work.given, forest, work.search, work.sums)
 
-    def _add(self, member: _Member, work: _Work) -> _Work:
-        _, _, entries, evidence = work.given
-        factors = (
-            np.ones(len(entries)) if evidence is None else evidence * member.tag_shares[entries]
-        )
-        chart = self._chart(member, max(work.forest.sizes.tolist()), len(entries))
-        add_posteriors(*member[:2], entries, factors, work.forest, work.search, chart, work.sums)
-        return work
+    def _add(self, member: _Member, works: Sequence[_Work]) -> None:
+        """Add the member's posteriors to each sentence's sums."""
+        layout, weights, tag_shares = member
+        items = max(max(work.forest.sizes.tolist()) for work in works)
+        chart = self._chart(member, items, max(len(work.given.entries) for work in works))
+        for (_, _, entries, evidence), forest, search, sums in works:
+            factors = np.ones(len(entries)) if evidence is None else evidence * tag_shares[entries]
+            add_posteriors(layout, weights, entries, factors, forest, search, chart, sums)
 
     def _chart(self, member: _Member, items: int, length: int) -> LatentChart:
         """Each thread keeps one chart for each size of member."""

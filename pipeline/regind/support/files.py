@@ -85,7 +85,7 @@ def check_writable(path: Path | None, is_folder: bool | None = False) -> None:
         if path.exists() and is_folder not in (None, path.is_dir()):
             kind = "a folder of files" if is_folder else "one file"
             remedy = "Give -o a folder." if is_folder else "Give a file's name, not a folder's."
-            raise RegindError(f"the result is {kind}", remedy, path)
+            raise RegindError(f"it cannot be written, since the result is {kind}", remedy, path)
         if path.exists() and not (path.is_file() or path.is_dir()):  # A device or a pipe.
             return
         # Missing folders are tried out of sight, since another command may be making them too.
