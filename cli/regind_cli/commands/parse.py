@@ -1,3 +1,4 @@
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -107,5 +108,7 @@ def command(
     render = ConlluWriter(False, ids) if stop_after else renderer_for(parser.provides, ids)
     with workers(jobs, scheduler):
         parsed = annotate_all(parser, sentences, config.corpus.skip_bad, report_fallbacks=True)
-        written, _ = write_sentences(output, progress(kept_apart(parsed), "parsing"), render)
+        is_on_screen = output == Path("-") and sys.stdout.isatty()  # A bar would stand among them.
+        shown = kept_apart(parsed) if is_on_screen else progress(kept_apart(parsed), "parsing")
+        written, _ = write_sentences(output, shown, render)
     console.wrote(counted(written, "parse"), output)

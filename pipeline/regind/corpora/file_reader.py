@@ -56,6 +56,9 @@ class FileReader:
         as_typed = self.need == "text"  # Offsets into raw text must count its line ends.
         given = read_lines(path, self.reading.encoding, as_typed, self.reading.pauses)
         feed = LineFeed(given) if self.reading.pauses and may_pause(path) else None
+        is_typed = feed and path == STANDARD_STREAM and sys.stdin.isatty()
+        if is_typed and as_typed and self.reading.format in ("auto", "text"):
+            log.info("End each paragraph with a blank line. With --format lines, a line will do.")
         rest = feed or enumerate(given, 1)
         opening = self._take_opening(path, rest)
         texts = [bare_line(text) for _, text in opening]
@@ -64,8 +67,6 @@ class FileReader:
         if as_typed and chosen not in LAYOUTS:
             lines = ((number, bare_line(text)) for number, text in lines)
         source = Source(str(path), lines, self.skipped, self.reading.skip_bad)
-        if chosen == "text" and path == STANDARD_STREAM and feed and sys.stdin.isatty():
-            log.info("A blank line ends the paragraph and gets its parse.")
         sentences = self._checked(source, chosen, texts)
         yield from _with_pauses(sentences, feed) if feed else sentences
 
