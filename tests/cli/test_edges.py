@@ -1,5 +1,6 @@
 """Masked words, CODE nodes, sentence IDs, outputs that cannot be written, and advice."""
 
+import gzip
 import json
 import re
 import zipfile
@@ -114,6 +115,15 @@ def test_ids_from_a_pipe_never_collide_with_made_up_ones(regind, penn, monkeypat
     late = regind("parse", penn, "-", stdin=given)
     assert ids_in(late) == ["2", "new-2", "3", "new-3"]
     assert ("# given_sent_id = 3" in late.stdout, "'3' was made up" in late.stderr) == (True, True)
+
+
+def test_reading_ahead_for_ids_loses_nothing_to_later_bad_input(regind):
+    Path("corpus").mkdir()
+    Path("corpus/wsj_0001.mrg").write_text(TREES, encoding="utf-8")
+    Path("corpus/wsj_0002.mrg").write_text(TREES + "(S (NP a b))\n", encoding="utf-8")
+    Path("corpus/wsj_0003.mrg.gz").write_bytes(gzip.compress(TREES.encode() * 999)[:-9])
+    assert ids_in(regind("convert", "corpus", "--files", "1")) == ["1", "2"]
+    assert ids_in(regind("convert", "corpus", "--files", "1-2", fails=True)) == [*"1234"]
 
 
 def test_a_given_id_that_is_repeated_gets_a_warning(regind, penn):

@@ -1,5 +1,6 @@
 """`regind parse` on a slow pipe, and on a cluster."""
 
+import io
 import os
 import queue
 import signal
@@ -11,15 +12,19 @@ from pathlib import Path
 import pytest
 
 from regind.corpora.catalogue import DEMO
+from regind.corpora.reader import read_sentences
+from regind.support import text
+from regind.support.errors import RegindError
+from regind.treebank.options import Reading
 from tests.annotation.synthetic import as_conllu, universal_sentences
 from tests.helpers import TREES, assert_valid_conllu, read_file, rebuilt_text
 
 PATIENCE = 120  # Seconds, which only a failure uses up.
 
 
-def conversation(model, turns, *flags):
+def conversation(model, turns, *flags, before=()):
     """Write each turn's text, and wait for its sentences before writing more. Gives the output."""
-    command = [sys.executable, "-m", "regind", "parse", model, "-", *flags]
+    command = [sys.executable, "-m", "regind", "parse", model, *before, "-", *flags]
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
     lines, said = queue.Queue(), []
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -27,8 +32,8 @@ def conversation(model, turns, *flags):
         listener = threading.Thread(target=lambda: list(map(lines.put, process.stdout)))
         listener.start()
         try:
-            for text, sentences in turns:
-                process.stdin.write(text.encode())
+            for typed, sentences in turns:
+                process.stdin.write(typed.encode())
                 process.stdin.flush()
                 for _ in range(sentences):
                     said += [*iter(lambda: lines.get(timeout=PATIENCE), b"\n"), b"\n"]
@@ -58,7 +63,7 @@ CONVERSATIONS = {
 @pytest.mark.parametrize("kind", CONVERSATIONS)
 def test_a_pause_gets_an_answer_and_changes_nothing(regind, universal, kind):
     turns, flags = CONVERSATIONS[kind]
-    at_once = regind("parse", universal, "-", *flags, stdin="".join(text for text, _ in turns))
+    at_once = regind("parse", universal, "-", *flags, stdin="".join(typed for typed, _ in turns))
     assert conversation(universal, turns, *flags) == at_once.stdout
 
 
@@ -67,6 +72,36 @@ def test_white_space_after_a_pause_is_kept(regind, penn):
     parsed = conversation(penn, turns, "--format", "lines")
     assert_valid_conllu(parsed)
     assert (rebuilt_text(parsed), parsed.count("# newpar")) == ("It slept.\n\n  It ran.\n", 2)
+
+
+def read_with_pauses(monkeypatch, *blocks):
+    """The words of each sentence from a pipe that pauses after each block. A pause has none."""
+    pieces = [piece for block in blocks for piece in (block.encode(), b"")]
+    real = text.blocks_of
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO()))
+    monkeypatch.setattr(
+        text, "blocks_of", lambda s, pauses: iter(pieces) if pauses else real(s, False)
+    )
+    found = read_sentences([Path("-")], Reading(pauses=True))
+    return [" ".join(each.forms) for each in found]
+
+
+def test_a_burst_is_one_batch(monkeypatch):
+    found = read_with_pauses(monkeypatch, "a/A b/B\nc/C\n", "d/D\n")
+    assert found == ["", "a b", "c", "", "d", ""]
+
+
+def test_a_pause_does_not_change_the_format_in_silence(monkeypatch):
+    rows = read_with_pauses(monkeypatch, "The DT\n", "dog NN\n\nIt PRP\nis VBZ\n\n")
+    assert list(filter(None, rows)) == ["The dog", "It is"]
+    with pytest.raises(RegindError, match="read as the format tagged, but the rest is pos"):
+        read_with_pauses(monkeypatch, "The/DT dog/NN\n", "[ a/DT cat/NN ]\nran/VBD ./.\n")
+
+
+def test_a_file_does_not_wait_for_the_pipe_after_it(regind, penn):
+    Path("first").write_text("It slept. It ran.")
+    turns = [("", 1), ("The old\n", 0), ("kettle sang.\n\n", 2)]
+    assert_valid_conllu(conversation(penn, turns, before=["first"]))
 
 
 def test_a_cluster_that_loses_a_worker_writes_the_bytes_of_one_core(regind, penn, monkeypatch):

@@ -46,6 +46,9 @@ def test_a_legacy_line_is_named_in_one_warning(tmp_path, caplog):
     [
         ("café “x” ".encode() + b"\xa3 5", ["café “x” £ 5"], "line 1 has the byte 0xA3"),
         ("é\nɔ".encode() + b"\x92", ["é", "ɔ\u2019"], "line 2 has the byte 0x92"),
+        ("Việt Hồ ".encode() + b"\xff", ["Việt Hồ ÿ"], "0xFF"),
+        ("kɔ ".encode() + b"\xff", ["kɔ ÿ"], "0xFF"),
+        ("café ".encode("utf-8-sig") + b"\xff", ["café ÿ"], "0xFF"),
         # The ends of these two are valid UTF-8 by chance.
         ("„Gruß“".encode("cp1252"), ["„Gruß“"], "0x84"),
         ("été\xa0»".encode("cp1252"), ["été\xa0»"], "0xE9"),

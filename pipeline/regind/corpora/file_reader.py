@@ -7,13 +7,14 @@ from contextlib import suppress
 from itertools import chain, repeat
 from pathlib import Path
 
+from regind.corpora.pauses import may_pause, shows_format, with_pauses
 from regind.support.errors import RegindError
 from regind.support.pipes import LineFeed
 from regind.support.text import SPACES, STANDARD_STREAM, bare_line, read_lines
 from regind.treebank.formats import brackets, columns, strings, tagged
 from regind.treebank.formats import column_variants as variants
 from regind.treebank.formats.corpus_search import is_corpus_search, read_corpus_search
-from regind.treebank.formats.detection import content_of, detect_format, filled_lines, suffix_of
+from regind.treebank.formats.detection import detect_format, suffix_of
 from regind.treebank.formats.quick_brackets import QuickReader
 from regind.treebank.formats.raw_text import detect_beside_raw_text
 from regind.treebank.formats.source import TOO_LONG, Line, Skipped, Source
@@ -59,6 +60,8 @@ class FileReader:
         is_typed = feed and path == STANDARD_STREAM and sys.stdin.isatty()
         if is_typed and as_typed and self.reading.format in ("auto", "text"):
             log.info("End each paragraph with a blank line. With --format lines, a line will do.")
+        if feed:
+            yield PAUSE  # The inputs before this one need not wait for it.
         rest = feed or enumerate(given, 1)
         opening = self._take_opening(path, rest)
         texts = [bare_line(text) for _, text in opening]
@@ -68,7 +71,9 @@ class FileReader:
             lines = ((number, bare_line(text)) for number, text in lines)
         source = Source(str(path), lines, self.skipped, self.reading.skip_bad)
         sentences = self._checked(source, chosen, texts)
-        yield from _with_pauses(sentences, feed) if feed else sentences
+        yield from with_pauses(sentences, feed, chosen) if feed else sentences
+        if feed and self.reading.format == "auto" and len(opening) < len(feed.first_lines):
+            self._confirm_format(path, feed, chosen)
 
     def _checked(self, source: Source, chosen: Format, opening: list[str]) -> Iterator[Sentence]:
         empty = True
@@ -111,21 +116,25 @@ class FileReader:
             filled += line[1].lstrip(SPACES)[:1] not in ("", "#")
             if filled == _LINES_TO_DETECT or len(opening) == 100 * _LINES_TO_DETECT:
                 break
-            is_paused = isinstance(lines, LineFeed) and lines.lines_before_pause() == 0
-            if is_paused and self._shows_format(path, [bare_line(text) for _, text in opening]):
+            left = lines.lines_before_pause() if isinstance(lines, LineFeed) else None
+            if left is not None and not left and self._will_do(path, opening):
                 break
         return opening
 
-    def _shows_format(self, path: Path, lines: list[str]) -> bool:
-        """Whether the lines before a pause will do: they hold a whole sentence or paragraph."""
-        if self.reading.format != "auto":
-            return True
-        content = [at for at, line in enumerate(lines) if content_of(filled_lines([line]))]
-        if content and not all(line.strip(SPACES) for line in lines[content[0] :]):
-            return True
+    def _will_do(self, path: Path, opening: list[Line]) -> bool:
+        """Whether to go by the lines before a pause, whose writer may be waiting for an answer."""
+        texts = [bare_line(text) for _, text in opening]
         with suppress(RegindError):
-            return bool(content) and self._detect(path, lines) in ("brackets", "tagged", "plain")
+            return self.reading.format != "auto" or shows_format(texts, self._detect(path, texts))
         return False
+
+    def _confirm_format(self, path: Path, feed: LineFeed, chosen: Format) -> None:
+        """A format that was told at a pause must be the one that a whole opening shows."""
+        opening = self._take_opening(path, enumerate(feed.first_lines, 1))
+        found = self._detect(path, [bare_line(text) for _, text in opening])
+        if found != chosen:
+            cause = f"its first lines were read as the format {chosen}, but the rest is {found}"
+            raise RegindError(cause, "Name the format with --format.", path)
 
     def _detect(self, path: Path, opening: list[str]) -> Format:
         return (detect_beside_raw_text if self.need == "text" else detect_format)(path, opening)
@@ -201,18 +210,3 @@ class FileReader:
                 f"the sentence has no tags{column}",
                 "Tag the text first, or choose the other column with --tags.",
             )
-
-
-def may_pause(path: Path) -> bool:
-    """Whether a path may be a pipe or a terminal, which can be read only once."""
-    return path == STANDARD_STREAM or path.is_fifo() or path.is_char_device()
-
-
-def _with_pauses(sentences: Iterator[Sentence], feed: LineFeed) -> Iterator[Sentence]:
-    """A `PAUSE` after each sentence that may be the last for now."""
-    for sentence in sentences:
-        yield sentence
-        left = feed.lines_before_pause()
-        # Any line of raw text is a piece. In other formats the lines left may be half a sentence.
-        if left == 0 or (left and not sentence.is_raw):
-            yield PAUSE

@@ -2,13 +2,15 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 from pathlib import Path
 
-from regind.corpora.file_reader import FileReader, may_pause
+from regind.corpora.file_reader import FileReader
 from regind.corpora.numbering import select_files
 from regind.corpora.parts import drawn, in_order
+from regind.corpora.pauses import may_pause
 from regind.corpora.resolving import Resolved, resolve
 from regind.support.errors import RegindError, counted, location, quoted
 from regind.support.text import read_lines
@@ -48,14 +50,16 @@ def read_files(files: Sequence[Path], reading: Reading, need: Need) -> Iterator[
     yield from _read(_reader_for(reading, need), Resolved(files, files), EVERYTHING, quiet=False)
 
 
-def given_ids(paths: Sequence[Path], reading: Reading) -> Iterator[str]:
+def given_ids(paths: Sequence[Path], reading: Reading, selection: Selection) -> Iterator[str]:
     """The `sent_id`s of those inputs that can be read twice."""
-    for file in resolve(paths, Skipped(), reading).files:
-        lines = iter(()) if may_pause(file) else filter(None, read_lines(file, reading.encoding))
-        opening = list(islice(lines, _LINES_TO_SEE))
-        if any(line.startswith(("#", "1")) for line in opening):  # Or it is not CoNLL-U.
-            matches = map(ID_COMMENT.match, chain(opening, lines))
-            yield from (match[1] for match in matches if match)
+    files = select_files(list(resolve(paths, Skipped(), reading).files), selection, Skipped())
+    for file in filterfalse(may_pause, files):
+        with suppress(RegindError):  # The reader will say what is wrong when it gets there.
+            lines = filter(None, read_lines(file, reading.encoding))
+            opening = list(islice(lines, _LINES_TO_SEE))
+            if any(line.startswith(("#", "1")) for line in opening):  # Or it is not CoNLL-U.
+                matches = map(ID_COMMENT.match, chain(opening, lines))
+                yield from (match[1] for match in matches if match)
 
 
 def select(sentences: Sequence[Sentence], selection: Selection, name: str) -> list[Sentence]:

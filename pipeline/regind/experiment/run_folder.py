@@ -63,7 +63,7 @@ class RunFolder:
     def given_ids(self, paths: Sequence[Path], need: Need) -> Iterator[str]:
         """The `sent_id`s of what `sentences` reads, if that is files."""
         reading = replace(self.config.corpus.reading(), raw_text=need == "text")
-        return given_ids(paths, reading) if paths else iter(())
+        return given_ids(paths, reading, self.config.named_selection("dev")) if paths else iter(())
 
     def gold(self, path: Path | None) -> Iterator[Sentence]:
         """The sentences to score against. An empty tree holds its place, as in the parses."""

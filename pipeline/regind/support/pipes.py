@@ -54,6 +54,7 @@ class LineFeed:
 
     def __init__(self, lines: Iterator[str]) -> None:
         self._lines, self._count = lines, 0
+        self.first_lines: list[str] = []
         self._ahead: deque[str] = deque()
         self._ends_in_pause = False  # Whether nothing has come after the lines ahead.
 
@@ -73,15 +74,17 @@ class LineFeed:
         self._count -= len(taken)
         return self
 
-    def lines_before_pause(self) -> int | None:
-        """How many lines are left until the input pauses, or None if no pause is near."""
+    def lines_before_pause(self) -> Sequence[str] | None:
+        """The lines that are left until the input pauses, or None if no pause is near."""
         while not self._ends_in_pause and len(self._ahead) < _LINES_AHEAD and self._read():
             pass
-        return len(self._ahead) if self._ends_in_pause else None
+        return self._ahead if self._ends_in_pause else None
 
     def _read(self) -> bool:
         line = next(self._lines, None)
         self._ends_in_pause = line is LINE_PAUSE
         if line is not None and line is not LINE_PAUSE:
             self._ahead.append(line)
+            if len(self.first_lines) < _LINES_AHEAD:
+                self.first_lines.append(line)
         return line is not None

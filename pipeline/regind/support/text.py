@@ -30,15 +30,18 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
 )
 # From a byte that could not be decoded. Windows reads the five that it leaves undefined as Latin-1.
 _AS_WINDOWS = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
     for byte in range(0x80, 0x100)
 }
-# Windows-1252 that is valid UTF-8 by chance: a word's last letter with a closing mark or two.
-_CHANCE_UTF8 = re.compile(rb"(?<=[A-Za-z])[\xc7-\xef][\x85\x92-\x94\xa0\xab\xbb]+")
+# Windows-1252 that is valid UTF-8 by chance: a word's last letter, in the word's own case, with a
+# closing mark or two. After 0xE1 that would be a Vietnamese letter.
+_CHANCE_UTF8 = re.compile(
+    rb"(?<=[A-Z])[\xc7-\xde]%s|(?<=[a-z])(?:\xdf|[\xe0\xe2-\xef]%s)%s"
+    % ((rb"[\x85\x92-\x94\x99\xa0\xab\xae\xbb]",) * 3)
+)
 
 
 def split_fields(line: str) -> list[str]:
@@ -75,6 +78,8 @@ def read_lines(
             blocks = blocks_of(_open_bytes(path, stack), pauses)
             opening = next(blocks, b"")
             known = _marked_encoding(opening) or encoding or _unmarked_utf16(opening)
+            if opening.startswith(codecs.BOM_UTF8):  # Such a file may have a stray byte too.
+                known = None
             texts = _decode(chain([opening] if opening else [], blocks), known, path)
             lines = _split_lines(texts, path, as_typed)
             yield from lines if known else _mend_stray_bytes(lines, path)

@@ -199,11 +199,16 @@ PAUSE = Sentence([], [])
 def until_pauses(stream: Iterable[Sentence], size: int) -> Iterator[list[Sentence]]:
     """A stream in lists of at most `size`. A `PAUSE` is the last of its list."""
     some: list[Sentence] = []
-    for sentence in stream:
-        some.append(sentence)
-        if sentence is PAUSE or len(some) == size:
+    try:
+        for sentence in stream:
+            some.append(sentence)
+            if sentence is PAUSE or len(some) == size:
+                yield some
+                some = []
+    except RegindError:
+        if some:  # What came before bad input is still good.
             yield some
-            some = []
+        raise
     if some:
         yield some
 

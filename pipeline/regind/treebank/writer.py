@@ -115,6 +115,9 @@ def kept_apart(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
     """
     waiting = None
     for sentence in sentences:
+        if sentence is PAUSE:
+            yield sentence
+            continue
         if waiting:
             yield waiting.with_final_space() if NEW_DOCUMENT in sentence.comments else waiting
         waiting = sentence if sentence.spans and not sentence.ends_in_space else None
