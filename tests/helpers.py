@@ -4,6 +4,7 @@ import io
 import re
 import tarfile
 import zipfile
+from functools import cache
 from pathlib import Path
 
 from hypothesis import strategies as st
@@ -82,10 +83,16 @@ def rebuilt_text(conllu):
     return text
 
 
+@cache
+def _validator():
+    """Making one takes longer than most tests."""
+    return Validator(lang="ud", level=2, output=None)
+
+
 def assert_valid_conllu(text):
     """Level 2 of the Universal Dependencies validator."""
     Path("validated.conllu").write_text(text, encoding="utf-8")
-    state = Validator(lang="ud", level=2, output=None).validate_files(["validated.conllu"])
+    state = _validator().validate_files(["validated.conllu"])
     assert state.passed(), [str(incident) for incident in state.error_tracker]
 
 
