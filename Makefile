@@ -48,7 +48,7 @@ test-lowest:
 	$(LOWEST_INSTALL) ".[encoder]"
 	$(LOWEST_PYTEST) tests/encoder
 
-# Trains on the real corpora, which takes half an hour, and checks our evalb against the real one.
+# Trains on the real corpora, which takes 40 minutes, and checks our evalb against the real one.
 floors: $(ENCODER_VENV)/.installed build/evalb/evalb
 	REGIND_FLOORS=1 REGIND_EVALB="$(CURDIR)/build/evalb" "$(ENCODER_BIN)/pytest" --quiet \
 	    tests/test_floors.py tests/evaluation/test_evalb.py

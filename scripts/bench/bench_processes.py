@@ -11,7 +11,12 @@ from scripts.bench.harness import Bench, Contest
 from scripts.bench.processes import command, python, times
 
 _SENTENCE = "The board met on Friday."
-_SPACY = "import spacy, sys; print([w.head.i for w in spacy.load(sys.argv[1])(sys.stdin.read())])"
+_SPACY = """
+import sys
+sys.modules["torch"] = None  # spaCy would load it for nothing.
+import spacy
+print([word.head.i for word in spacy.load(sys.argv[1])(sys.stdin.read())])
+"""
 _AALPY = """
 import sys
 from aalpy.learning_algs import run_Alergia

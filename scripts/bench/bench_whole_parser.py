@@ -12,56 +12,40 @@ from regind.treebank.penn_spelling import unescaped
 from regind.treebank.sentence import Sentence, raw_document
 from regind.treebank.writer import ConlluWriter
 from scripts.bench import spacy_peer, udpipe_peer
-from scripts.bench.harness import Bench, Contest, Measurement, Work, measure
+from scripts.bench.harness import Bench, Contest, Measurement, Work, in_turns
 from scripts.bench.processes import python, times
 
-_TARGETS = {"default": 2, "fast": 6}
 _FLAGS = {"default": [], "fast": ["--fast"], "encoder": ["--encoder", "FacebookAI/roberta-base"]}
 
 
 def run(bench: Bench) -> list[Contest]:
-    for setting in _TARGETS:
+    for setting in ("default", "fast"):
         trained_model(bench, setting)
-    peer = measure(spacy_peer.from_words, bench)
-    ours = {setting: measure(from_words, bench, setting, False) for setting in _TARGETS}
     text = unescaped("\n".join(" ".join(each.forms) for each in bench.parts("ptb-sample")["test"]))
-    raw = measure(udpipe_peer.from_raw_text, bench, text)
-    trees = measure(from_words, bench, "default", True)
+    spacy, default, fast, trees = in_turns(
+        (spacy_peer.from_words, bench),
+        (from_words, bench, "default", False),
+        (from_words, bench, "fast", False),
+        (from_words, bench, "default", True),
+    )
+    udpipe, raw, raw_fast = in_turns(
+        (udpipe_peer.from_raw_text, bench, text),
+        (from_raw_text, bench, "default", text),
+        (from_raw_text, bench, "fast", text),
+    )
+    piped, as_one, one_by_one = in_turns(
+        (through_pipe, bench, text.splitlines()),
+        (through_pipe, bench, [text.replace("\n", "\n\n")]),
+        (call_by_call, bench, text.splitlines()),
+    )
     return [
-        *(
-            Contest(f"From words, {name}", ours[name], "spaCy", peer, goal)
-            for name, goal in _TARGETS.items()
-        ),
-        *(
-            Contest(
-                f"From raw text, {name}",
-                measure(from_raw_text, bench, name, text),
-                "UDPipe",
-                raw,
-                1 if name == "fast" else None,
-            )
-            for name in _TARGETS
-        ),
-        Contest(
-            "Trees from words, default",
-            trees,
-            "1.25 x dependencies",
-            times(ours["default"], 1.25),
-            1,
-        ),
-        Contest(
-            "A text for each sentence through pipe, fast",
-            measure(through_pipe, bench, text.splitlines()),
-            "all as one text",
-            measure(through_pipe, bench, [text.replace("\n", "\n\n")]),
-            0.9,
-        ),
-        Contest(
-            "The same",
-            measure(through_pipe, bench, text.splitlines()),
-            "a call for each",
-            measure(call_by_call, bench, text.splitlines()),
-        ),
+        Contest("From words, default", default, "spaCy", spacy, 2),
+        Contest("From words, fast", fast, "spaCy", spacy, 6),
+        Contest("From raw text, default", raw, "UDPipe", udpipe),
+        Contest("From raw text, fast", raw_fast, "UDPipe", udpipe, 1),
+        Contest("Trees from words, default", trees, "1.25 x dependencies", times(default, 1.25), 1),
+        Contest("A text for each sentence through pipe, fast", piped, "as one text", as_one, 0.9),
+        Contest("The same", piped, "a call for each", one_by_one),
     ]
 
 

@@ -70,6 +70,12 @@ def measure(prepare: Callable[..., Work], *arguments: Any, wall: bool = False) -
         return pool.submit(_measure_here, prepare, arguments, clock).result()
 
 
+def in_turns(*works: tuple[Any, ...], rounds: int = 3) -> list[Measurement]:
+    """The best `measure` of each. They take turns, since a machine's speed drifts."""
+    measured = [[measure(*work) for work in works] for _ in range(rounds)]
+    return [min(own) for own in zip(*measured, strict=True)]
+
+
 def peak_megabytes() -> float:
     """Linux's `ru_maxrss` would include the peak of the process that started this one."""
     if (status := Path("/proc/self/status")).exists():

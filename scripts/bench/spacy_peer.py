@@ -49,6 +49,7 @@ def trained_model(bench: Bench) -> Path:
 
 
 def from_words(bench: Bench) -> Work:
+    sys.modules["torch"] = None  # type: ignore[assignment]  # spaCy would load it for nothing.
     import spacy
     from spacy.tokens import Doc
 

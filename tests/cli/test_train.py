@@ -8,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import regind as package
+from regind.annotation.parser_file import read_parser
 from regind.corpora.catalogue import DEMO
+from regind.support.archive import read_any_document
 from regind.treebank.tree import escape_token
 from regind.treebank.writer import render_penn_tree
 from tests.annotation.synthetic import as_conllu, crosses, universal_sentences
@@ -117,6 +119,13 @@ def test_any_text_gives_valid_conllu_with_its_characters(regind, universal, penn
         assert_valid_conllu(result.stdout)
         assert rebuilt_text(result.stdout) == (text.replace("e\u0301", "é") if text.strip() else "")
         assert ("is split" in result.stderr) == text.startswith("wug")
+
+
+def test_a_large_treebank_gets_a_wide_beam_that_its_file_keeps(regind, penn, monkeypatch):
+    monkeypatch.setattr("regind.annotation.training._LARGE_TREEBANK", 5)
+    regind("train", "-", "--fast", "-o", "large", stdin=TREES)
+    parsers = (read_parser(path, read_any_document(path)) for path in (Path("large"), penn))
+    assert [parser.attacher.beam for parser in parsers] == [20, 12]
 
 
 def test_a_long_line_of_words_stays_one_sentence(regind, penn):

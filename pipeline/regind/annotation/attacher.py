@@ -29,9 +29,10 @@ from regind.treebank.component import layers
 from regind.treebank.sentence import Sentence
 
 LEAST_POSTERIOR = 0.002  # Of an arc that is passed on to the rescorer.
+USUAL_BEAM = 12
 
 _SENTENCES_AT_ONCE = 100
-_CUTOFFS = Cutoffs(beam=12, negligible=1e-3, most_lost=0.9)
+_CUTOFFS = Cutoffs(negligible=1e-3, most_lost=0.9)
 _SHARPENING = 1.25  # Of the tagger's probabilities, which dropout has left too modest.
 _PRIOR_USES = 10  # Added to each tag's, so that a rare tag is not favoured without bound.
 
@@ -63,6 +64,7 @@ class Attacher:
     grammar: LatentGrammar
     tag_set: TagSet
     least_tag: float  # The probability that gives a word's tag a node in the chart.
+    beam: int = USUAL_BEAM  # As in `Search`.
 
     needs, provides = layers("words", "tags"), layers("heads")
 
@@ -121,7 +123,7 @@ class Attacher:
 
     @cached_property
     def _parser(self) -> LatentParser:
-        return LatentParser(self.grammar, cutoffs=_CUTOFFS)
+        return LatentParser(self.grammar, cutoffs=_CUTOFFS._replace(beam=self.beam))
 
     @cached_property
     def _grammar_tags(self) -> Ints:
@@ -151,7 +153,7 @@ def attach_by_folds(
 ) -> Batch:
     """A tagged training batch, parsed by jackknifing. `trees` are its `grammar_sentences`."""
     folds = folds_of(batch.offsets)
-    settings = learner, attacher.tag_set, attacher.least_tag
+    settings = learner, attacher.tag_set, attacher.least_tag, attacher.beam
     task = partial(_parse_fold, trees, batch.required_guesses(), *settings)
     of_folds = parallel_map(task, folds, "grammars of the folds")
     starts = np.array([fold.words.start for fold in folds])
@@ -169,10 +171,11 @@ def _parse_fold(
     learner: LatentLearner,
     tag_set: TagSet,
     least_tag: float,
+    beam: int,
     fold: Fold,
 ) -> Parses:
     others = [trees[number] for number in outside(fold.sentences, len(trees))]
-    attacher = Attacher(train_latent(learner, others), tag_set, least_tag)
+    attacher = Attacher(train_latent(learner, others), tag_set, least_tag, beam)
     forms = [form for sentence in trees[fold.sentences] for form in sentence.forms]
     own_guesses = Best(guesses.classes[fold.words], guesses.probabilities[fold.words])
     return attacher.parse(trees[fold.sentences], forms, own_guesses)

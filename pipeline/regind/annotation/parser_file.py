@@ -5,7 +5,7 @@ trained with. Its arrays are named after it, as `tagger.keys` is.
 
 Version 1 has no lemmatiser, and none of the parts for text as people type it: the standard
 spelling, unseen marks, the list of abbreviations, and the boundaries' known words and marks.
-Version 2 has no encoder.
+Version 2 has no encoder, and no beam of its own.
 """
 
 import logging
@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, StrictInt
 
-from regind.annotation.attacher import Attacher
+from regind.annotation.attacher import USUAL_BEAM, Attacher
 from regind.annotation.encoder import require_extra
 from regind.annotation.encoder.joins import Encoding, Weights
 from regind.annotation.features.known_words import KnownWords
@@ -109,6 +109,7 @@ class _Body(Checked):
     # The attacher.
     grammar: Json
     least_tag: Annotated[float, Field(gt=0, le=1)]
+    beam: Annotated[StrictInt, Field(gt=0, le=100)] = USUAL_BEAM
     # Learned boundaries.
     spaces_in_words: bool = False
     known_marks: str | None = None
@@ -140,7 +141,7 @@ def write_parser(path: Path, parser: WholeParser) -> None:
     if marks := parser.unseen_marks:
         writer.body["unseen_marks"] = _as_json(marks)
     writer.add_tagger(parser.tagger)
-    writer.body["least_tag"] = parser.attacher.least_tag
+    writer.body |= {"least_tag": parser.attacher.least_tag, "beam": parser.attacher.beam}
     writer.add_tokeniser(parser.tokeniser)
     if lemmatiser := parser.lemmatiser:
         writer.classifiers["lemmatiser"] = lemmatiser.model
@@ -269,7 +270,7 @@ class _Reader:
             spelling=self._spelling(),
             unseen_marks=self._unseen_marks(),
             tagger=tagger,
-            attacher=Attacher(self._grammar(), tag_set, self.body.least_tag),
+            attacher=Attacher(self._grammar(), tag_set, self.body.least_tag, self.body.beam),
             lemmatiser=self._lemmatiser(tag_set) if "lemmatiser" in has else None,
             rescorer=self._rescorer(tag_set) if "rescorer" in has else None,
             labeller=self._labeller(tag_set) if "labeller" in has else None,

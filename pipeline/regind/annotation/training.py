@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from regind.annotation.attacher import Attacher, attach_by_folds, grammar_sentences
+from regind.annotation.attacher import USUAL_BEAM, Attacher, attach_by_folds, grammar_sentences
 from regind.annotation.augmenting import augmented
 from regind.annotation.encoder import require_extra
 from regind.annotation.labeller import train_labeller
@@ -35,6 +35,7 @@ from regind.treebank.sentence import DEPREL, Sentence
 log = logging.getLogger(__name__)
 
 _SMALL_TREEBANK, _LARGE_TREEBANK = 50_000, 300_000  # In words.
+_WIDE_BEAM = 20  # For a large treebank. On small ones it gained nothing.
 _RARE_CROSSING = 0.002  # Of the arcs. Fewer crossing arcs are not worth looking for.
 
 
@@ -117,7 +118,8 @@ def _train_own_steps(options: ParserOptions, as_given: Sequence[Sentence]) -> Wh
 
     recipe, trees = recipe_for(words, options), grammar_sentences(batch, tag_set)
     # EM does not stop early: the parses improved for as long as it was tried.
-    attacher = Attacher(train_latent(recipe.grammar, trees), tag_set, recipe.least_tag)
+    beam = _WIDE_BEAM if words > _LARGE_TREEBANK else USUAL_BEAM
+    attacher = Attacher(train_latent(recipe.grammar, trees), tag_set, recipe.least_tag, beam)
     guessed = attach_by_folds(guessed, trees, recipe.fold_grammar, attacher)
     gold = guessed.with_given_heads()
     all_gold = with_true_tags(gold, tags, tag_set)
