@@ -75,12 +75,11 @@ def dev(purpose: str) -> Decorator[Any]:
     return click.option("--dev", type=PATH, metavar="TREEBANK", multiple=True, help=described)
 
 
-def check_outputs(*paths: Path | None, is_folder: bool | None = False) -> None:
-    """Refuse at once any output that cannot be written. -o is checked without this call."""
+def check_output(path: Path | None, is_folder: bool | None = False) -> None:
+    """Refuse at once an output that cannot be written. -o is checked without this call."""
     from regind.support.files import check_writable
 
-    for path in paths:
-        check_writable(path, is_folder)
+    check_writable(path, is_folder)
 
 
 def _checking_output(is_folder: bool | None, command: Callable[..., None]) -> Callable[..., None]:
@@ -95,7 +94,7 @@ def _checking_output(is_folder: bool | None, command: Callable[..., None]) -> Ca
                 if isinstance(path, Path) and path.exists() and _is_read_with(target, path):
                     raise RegindError("it is also an input", "Give -o another place.", target)
         if not arguments.get("dry_run"):
-            check_outputs(target, is_folder=is_folder)
+            check_output(target, is_folder)
         command(**arguments)
 
     return checked

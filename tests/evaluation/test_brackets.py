@@ -5,13 +5,7 @@ from hypothesis import strategies as st
 
 from regind.evaluation.brackets import Brackets, score_brackets
 from regind.evaluation.significance import interval
-from regind.induction.bracketing import (
-    Phrase,
-    bracketed,
-    induced_tree,
-    phrases_of,
-    word_flags,
-)
+from regind.induction.bracketing import Phrase, bracketed, induced_tree, phrases_of, word_flags
 from regind.support.errors import RegindError
 from tests.helpers import read_content, sentence
 

@@ -10,11 +10,7 @@ from regind.induction import mdl
 from regind.induction.classifier import ContextClassifier, UnusedSeedGrammarError
 from regind.induction.description import Description
 from regind.induction.rewriting import NgramCounts, RewrittenText, as_body
-from regind.induction.seed_grammar import (
-    BUNDLED_SEED_GRAMMAR,
-    NamedRule,
-    read_seed_grammar,
-)
+from regind.induction.seed_grammar import BUNDLED_SEED_GRAMMAR, NamedRule, read_seed_grammar
 from regind.induction.treebank_rules import annotated, count_rules
 from regind.support.errors import RegindError
 from tests.helpers import TREES, read_content, read_file, sentence

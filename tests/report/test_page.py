@@ -6,16 +6,7 @@ from xml.etree import ElementTree
 from regind.report import tables
 from regind.report.page import render_page
 from regind.report.plots import render_plot
-from regind.report.results import (
-    Drawing,
-    Edge,
-    Node,
-    Panel,
-    Plot,
-    Results,
-    Series,
-    Table,
-)
+from regind.report.results import Drawing, Edge, Node, Panel, Plot, Results, Series, Table
 
 HOSTILE = "<script>$a$ & \\b|_c_ {%}</script>"
 TABLE = Table(

@@ -99,7 +99,7 @@ def test_a_given_setting_beats_the_treebanks_size(fast):
     options = training_config(list(map(assignment_layer, given))).options()
     assert options == ParserOptions(fast, 7, 1, 1, 0)
     for words in (10, 10**6):
-        grammar, cheaper, _ = recipe_for(words, options)
+        grammar, cheaper, *_ = recipe_for(words, options)
         assert (grammar.members, grammar.iterations, grammar.pruning) == (1, 1, 0)
         assert (cheaper.members, cheaper.iterations) == (0 if fast else 1, 1)
 

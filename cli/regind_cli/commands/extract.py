@@ -28,7 +28,7 @@ def command(treebank: tuple[Path, ...], output: Path | None) -> None:
 
     config = options.stage_config()
     run, scheme = RunFolder(config), config.extract.scheme
-    options.check_outputs(output or run.samples, is_folder=True)
+    options.check_output(output or run.samples, is_folder=True)
     samples = extract_bodies(progress(run.sentences(treebank, "train", "heads"), "reading"), scheme)
     write_samples(output or run.samples, samples)
     if output is None and run.uses_split(treebank):

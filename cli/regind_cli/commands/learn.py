@@ -76,7 +76,7 @@ def command(
     from regind.support.errors import counted
     from regind.support.parallel import workers
 
-    options.check_outputs(sweep)
+    options.check_output(sweep)
     with workers(jobs, scheduler):
         learned = learn_from_path(options.stage_config(), samples, dev, output, bool(sweep))
     if sweep:

@@ -116,7 +116,7 @@ def train(
 
     config = _config()
     output = output or model_path(config)
-    options.check_outputs(output)
+    options.check_output(output)
     with workers(jobs, scheduler):
         model = train_on_paths(config, texts, dev)
     write_model(output, model, config.lowercase)
@@ -155,7 +155,7 @@ def score(
     from regind.support.files import write_text
 
     config = _config()
-    options.check_outputs(probabilities)
+    options.check_output(probabilities)
     stored = open_model(config, model)
     lines, scores = score_paths(config, stored, texts, unseen)
     if probabilities:

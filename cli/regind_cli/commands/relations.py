@@ -62,7 +62,7 @@ def train(
 
     config = _config()
     output = output or config.folder / "relations.model"
-    options.check_outputs(output)
+    options.check_output(output)
     clauses, held_out = training_clauses(config, treebank, dev)
     with workers(jobs, scheduler):
         model = train_model(config.recipe(), clauses, held_out).model
@@ -119,7 +119,7 @@ def label(
         config.corpus.skip_bad,
     )
     given = read_sentences(inputs, config.corpus.reading(), config.named_selection("test"))
-    if system == "best":
+    if labeller.reads_words:
         given = requiring_words(given, "the best system", "Or choose another with --system.")
     with workers(jobs):
         labelled = annotate_all(labeller, with_main_verbs(given, skip_bad), skip_bad, True)

@@ -31,7 +31,7 @@ def command(
     from regind.support.archive import read_any_document
     from regind.support.files import write_text
 
-    options.check_outputs(probabilities)
+    options.check_output(probabilities)
     reading = options.stage_config().corpus.reading()
     model, lines = (
         read_automaton(automaton, read_any_document(automaton)),

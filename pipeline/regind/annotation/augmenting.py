@@ -52,11 +52,4 @@ def without_stop(sentence: Sentence) -> Sentence:
 
 def _without_last_word(tree: Tree) -> Tree | None:
     last = tree.leaves()[-1]
-
-    def copy(node: Tree, children: list[Tree | None]) -> Tree | None:
-        if node.word is not None:
-            return None if node is last else node
-        kept = [child for child in children if child is not None]
-        return Tree(node.label, kept) if kept else None
-
-    return tree.fold(copy)
+    return tree.pruned(lambda node: node is last)

@@ -40,7 +40,7 @@ from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.refined_files import REFINED_FORMAT, latent_document, read_refined
 from regind.numeric.hashed import HashedModel, Keys
 from regind.numeric.log_linear import plain_classes
-from regind.numeric.symbols import Encoded
+from regind.numeric.symbols import Encoded, symbol_count
 from regind.support.archive import ARRAYS, write_archive
 from regind.support.errors import RegindError
 from regind.support.stored import Json, StoredFormat
@@ -381,7 +381,7 @@ class _Reader:
         return PhraseBuilder(model, tag_set, chains, function_model, functions)
 
     def _classifier(self, name: str, classes: Encoded = _RANKER_CLASSES) -> HashedModel:
-        label_count = int(classes.symbols.max()) + 1
+        label_count = symbol_count(classes)
         return HashedModel.from_arrays(
             self.body.templates[name], lambda part: self.arrays[f"{name}.{part}"], label_count
         )

@@ -59,7 +59,8 @@ class ParserRecipe(NamedTuple):
 
     grammar: LatentLearner
     fold_grammar: LatentLearner  # A cheaper one, whose mistakes the later steps learn from.
-    least_tag: float  # As in `Attacher`.
+    least_tag: float  # This and the beam are as in `Attacher`.
+    beam: int
 
 
 def recipe_for(words: int, options: ParserOptions) -> ParserRecipe:
@@ -73,8 +74,9 @@ def recipe_for(words: int, options: ParserOptions) -> ParserRecipe:
         pruning=pruning if options.pruning is None else options.pruning,
         seed=options.seed,
     )
+    beam = _WIDE_BEAM if is_large else USUAL_BEAM
     if options.fast:
-        return ParserRecipe(grammar, replace(grammar, members=0), least_tag=0.1)
+        return ParserRecipe(grammar, replace(grammar, members=0), least_tag=0.1, beam=beam)
     cheaper = replace(
         grammar,
         classes=16,
@@ -83,7 +85,7 @@ def recipe_for(words: int, options: ParserOptions) -> ParserRecipe:
         iterations=max(grammar.iterations // 2, 1),
         warm_up=grammar.warm_up // 2,
     )
-    return ParserRecipe(grammar, cheaper, least_tag=0.03)
+    return ParserRecipe(grammar, cheaper, least_tag=0.03, beam=beam)
 
 
 def train_parser(
@@ -118,8 +120,7 @@ def _train_own_steps(options: ParserOptions, as_given: Sequence[Sentence]) -> Wh
 
     recipe, trees = recipe_for(words, options), grammar_sentences(batch, tag_set)
     # EM does not stop early: the parses improved for as long as it was tried.
-    beam = _WIDE_BEAM if words > _LARGE_TREEBANK else USUAL_BEAM
-    attacher = Attacher(train_latent(recipe.grammar, trees), tag_set, recipe.least_tag, beam)
+    attacher = Attacher(train_latent(recipe.grammar, trees), tag_set, recipe.least_tag, recipe.beam)
     guessed = attach_by_folds(guessed, trees, recipe.fold_grammar, attacher)
     gold = guessed.with_given_heads()
     all_gold = with_true_tags(gold, tags, tag_set)

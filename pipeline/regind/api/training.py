@@ -1,12 +1,10 @@
 """The public functions that train a model."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 from regind.api.arguments import PathLike, Treebank, layers_of, parsed_sentences, paths_in
 from regind.api.model import Model, model_of_chain, model_of_whole_parser
-from regind.models.model import Chain
 from regind.support.files import check_writable
 from regind.support.parallel import workers
 from regind.treebank.masking import require_words
@@ -87,7 +85,7 @@ def refine(
         <Model that gives heads for tagged words>
     """
     from regind.grammar import refined_files, refining
-    from regind.parsing.refined import parser_of
+    from regind.models.loading import refined_chain
     from regind.studies.splitting.config import SplittingConfig
 
     config = SplittingConfig.load("splitting", layers_of(seed, refine={"fast": fast}))
@@ -100,4 +98,4 @@ def refine(
         grammar = refining.refine(config.learner(), sentences, list(held_out))
     if path is not None:
         refined_files.write_refined(Path(path), grammar)
-    return model_of_chain(replace(Chain.of(parser_of(grammar)), reads_words=True))
+    return model_of_chain(refined_chain(grammar))

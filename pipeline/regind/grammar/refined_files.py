@@ -9,13 +9,7 @@ import numpy as np
 from regind.grammar.annotated import AnnotatedGrammar, ObservedSplit
 from regind.grammar.grammar_files import grammar_from_json, grammar_to_json
 from regind.grammar.latent.lexicon import Entry, Lexicon
-from regind.grammar.latent.model import (
-    Ensemble,
-    LatentGrammar,
-    Layout,
-    Weights,
-    weight_shapes,
-)
+from regind.grammar.latent.model import Ensemble, LatentGrammar, Layout, Weights, weight_shapes
 from regind.grammar.refining import RefinedGrammar
 from regind.support.archive import ARRAYS, read_any_document, write_archive
 from regind.support.stored import Json, StoredFormat

@@ -21,12 +21,7 @@ from regind.induction.rewriting import (
     as_body,
 )
 from regind.induction.seed_grammar import NamedRule
-from regind.induction.treebank_rules import (
-    Annotated,
-    count_rules,
-    nodes_of,
-    usual_left_sides,
-)
+from regind.induction.treebank_rules import Annotated, count_rules, nodes_of, usual_left_sides
 from regind.numeric.arrays import Floats, Ints
 from regind.support.progress import progress
 

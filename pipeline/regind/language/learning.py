@@ -14,12 +14,7 @@ from regind.automata.merging import Merging, merge_states
 from regind.automata.names import MergeChoice, MergingName
 from regind.automata.prefix_tree import PrefixTree, build_prefix_tree
 from regind.automata.sample import String
-from regind.language.classes import (
-    class_names,
-    number_classes,
-    types_by_class,
-    types_by_label,
-)
+from regind.language.classes import class_names, number_classes, types_by_class, types_by_label
 from regind.language.clustering import cluster_words
 from regind.language.memory import LastArc, LastWords, WordAutomaton, WordBeforeLast, count_steps
 from regind.language.model import SMOOTHERS, LanguageModel

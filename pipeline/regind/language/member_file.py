@@ -6,14 +6,7 @@ from regind.automata.automaton import START, Automaton
 from regind.language.class_kneser_ney import ClassKneserNey
 from regind.language.classes import class_names
 from regind.language.columns import GREATEST_COUNT, packed, read_column, require
-from regind.language.memory import (
-    LastArc,
-    LastWords,
-    Memory,
-    Steps,
-    WordAutomaton,
-    WordBeforeLast,
-)
+from regind.language.memory import LastArc, LastWords, Memory, Steps, WordAutomaton, WordBeforeLast
 from regind.language.model import SMOOTHERS
 from regind.language.ngram import HIGHEST_ORDER, Ngram
 from regind.language.smoothing import Smoother, Smoothing

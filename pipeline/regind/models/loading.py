@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from regind.annotation.parser import WholeParser
     from regind.automata.automaton import Automaton
     from regind.grammar.grammar import Grammar, RootWeights
+    from regind.grammar.refining import RefinedGrammar
     from regind.language.model import LanguageModel
 
 DecodingRule = Literal["viterbi", "posterior"]
@@ -64,13 +65,16 @@ def _automaton_parser(grammar: "Grammar", options: ParseOptions) -> Parser:
 
 def refined_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
     from regind.grammar.refined_files import read_refined
+
+    _refuse_viterbi(path, options)
+    return refined_chain(read_refined(path, document), options.confidence)
+
+
+def refined_chain(grammar: "RefinedGrammar", confidence: bool = False) -> Chain:
     from regind.grammar.refining import knows_words
     from regind.parsing.refined import parser_of
 
-    _refuse_viterbi(path, options)
-    grammar = read_refined(path, document)
-    chain = Chain.of(parser_of(grammar, options.confidence))
-    return replace(chain, reads_words=knows_words(grammar))
+    return replace(Chain.of(parser_of(grammar, confidence)), reads_words=knows_words(grammar))
 
 
 def whole_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
@@ -108,8 +112,8 @@ def relations_parser(path: Path, document: Json, options: ParseOptions) -> Chain
     from regind.relations.relations_file import read_model
 
     _refuse_posteriors(path, options, "this model gives the main verb's relations")
-    chain = Chain.of(VerbLabeller(read_model(path, document), "best"), [MainVerbMarker()])
-    return replace(chain, reads_words=True)
+    labeller = VerbLabeller(read_model(path, document), "best")
+    return replace(Chain.of(labeller, [MainVerbMarker()]), reads_words=labeller.reads_words)
 
 
 def automaton_scorer(path: Path, document: Json) -> StringScorer:

@@ -12,7 +12,7 @@ import numpy as np
 from regind.numeric.arrays import Flags, Floats, Ints
 from regind.numeric.compiled import inlined, kernel
 from regind.numeric.simd import prefetch
-from regind.numeric.symbols import Encoded
+from regind.numeric.symbols import Encoded, symbol_count
 
 _TOO_FAR_BELOW = -25.0  # A class so far below the best has no probability worth computing.
 _LISTS = 4  # Of features: the current row's, those of the next two, and one spare.
@@ -53,7 +53,7 @@ class Space(NamedTuple):
 
 def new_space(rows: Encoded, classes: Encoded) -> Space:
     """Enough for these rows and classes."""
-    labels, width = int(classes.symbols.max()) + 1, int(np.diff(rows.offsets).max(initial=0))
+    labels, width = symbol_count(classes), int(np.diff(rows.offsets).max(initial=0))
     return Space(
         by_label=np.empty(labels),
         by_class=np.empty(len(classes.offsets) - 1),

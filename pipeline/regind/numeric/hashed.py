@@ -25,7 +25,7 @@ from regind.numeric.log_linear import (
     rank,
     with_dense_runs,
 )
-from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering
+from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering, symbol_count
 
 Attributes = Callable[[str], NDArray[Any]]
 Keys = NDArray[np.uint32]
@@ -60,8 +60,10 @@ def finished(state: np.uint64) -> np.uint32:
 def feature_keys(templates: tuple[str, ...], attributes: Attributes) -> Keys:
     """[row, template]"""
     names, members, seeds = _compiled(templates)
-    values = np.empty((len(names), len(attributes(names[0]))), np.uint32)
-    for row, name in zip(values, names, strict=True):
+    first = attributes(names[0])
+    values = np.empty((len(names), len(first)), np.uint32)
+    values[0] = first
+    for row, name in zip(values[1:], names[1:], strict=True):
         row[:] = attributes(name)
     keys = np.empty((values.shape[1], len(templates)), np.uint32)
     _conjoin(values, members, seeds, keys, np.empty(256, np.uint64))
@@ -170,7 +172,7 @@ class HashedModel:
         """[row, rank] the likeliest classes. `best_classes` explains `allowed`."""
         weights = self.weights
         if len(features) >= _MANY_ROWS:
-            if (labels := int(classes.symbols.max()) + 1) not in self._dense_weights:
+            if (labels := symbol_count(classes)) not in self._dense_weights:
                 self._dense_weights[labels] = with_dense_runs(weights, labels)[0]
             weights = self._dense_weights[labels]
         return best_classes(weights, _rows(self._index(features)), classes, count, allowed)

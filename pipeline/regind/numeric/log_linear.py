@@ -16,7 +16,7 @@ import numpy as np
 from regind.numeric import descent as loops
 from regind.numeric.arrays import Flags, Floats, Ints, distinct, runs
 from regind.numeric.descent import Best, SparseWeights, Step
-from regind.numeric.symbols import Encoded
+from regind.numeric.symbols import Encoded, symbol_count
 
 _FIRST_SQUARE = 1e-2
 _AT_ONCE = 1 << 22  # Cells of the rows, which are too many to copy as a whole.
@@ -50,7 +50,7 @@ def fit_classes(
 ) -> SparseWeights:
     """`rows` holds numbers of features, with `features` itself for one that is not kept."""
     seen = _seen_together(rows, features, truth, classes)
-    weights, is_seen = with_dense_runs(seen, _label_count(classes))
+    weights, is_seen = with_dense_runs(seen, symbol_count(classes))
     # An infinite sum of squares keeps the weight of an unseen label at 0.
     step = Step(descent.rate, descent.least_slope, np.where(is_seen, _FIRST_SQUARE, np.inf))
     space = loops.new_space(rows, classes)
@@ -124,10 +124,6 @@ def with_dense_runs(weights: SparseWeights, label_count: int) -> tuple[SparseWei
     return SparseWeights(offsets, labels, values), is_old
 
 
-def _label_count(classes: Encoded) -> int:
-    return int(classes.symbols.max()) + 1
-
-
 def _epochs(rows: Encoded, examples: int, descent: Descent, seed: int) -> Iterator[Ints]:
     """The order of the examples in each epoch, during which the rows have its dropout.
 
@@ -145,7 +141,7 @@ def _epochs(rows: Encoded, examples: int, descent: Descent, seed: int) -> Iterat
 
 def _seen_together(rows: Encoded, features: int, truth: Ints, classes: Encoded) -> SparseWeights:
     """Zero weights for each feature and each label of a class that it was seen with."""
-    label_count, sizes = _label_count(classes), np.diff(classes.offsets)
+    label_count, sizes = symbol_count(classes), np.diff(classes.offsets)
     # The rows go by class, so that each feature need remember only the last class that had it.
     order, last_classes = np.argsort(truth, kind="stable"), np.full(features + 1, -1, np.int32)
     found, space = [np.zeros(0, np.int64)], np.empty(features + 1, np.int64)

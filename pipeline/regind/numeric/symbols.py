@@ -23,6 +23,11 @@ def encode(strings: Sequence[Sequence[str]], numbers: Mapping[str, int]) -> Enco
     return Encoded(np.fromiter(symbols, np.int64, offsets[-1]), offsets)
 
 
+def symbol_count(strings: Encoded) -> int:
+    """The size of the alphabet, if its last symbol is in use."""
+    return int(strings.symbols.max()) + 1
+
+
 def alphabet_of(strings: Iterable[Iterable[str]]) -> tuple[str, ...]:
     return tuple(sorted(set(chain.from_iterable(strings))))
 

@@ -16,10 +16,7 @@ parts simply inherit its posterior.
 from regind.grammar.latent.model import Layout, Weights
 from regind.numeric.arrays import Floats, Ints
 from regind.numeric.compiled import kernel, with_fixed_types
-from regind.numeric.simd import (
-    clear,
-    set_scaled,
-)
+from regind.numeric.simd import clear, set_scaled
 from regind.parsing.forest import COMPLETE, INCOMPLETE, Forest, Search
 from regind.parsing.latent_inside import inside
 from regind.parsing.latent_items import LatentChart

@@ -7,9 +7,7 @@ import numpy as np
 from regind.grammar.latent.model import RIGHT
 from regind.numeric.arrays import Flags, Floats, Ints, aligned
 from regind.numeric.compiled import inlined
-from regind.numeric.simd import (
-    LANES,
-)
+from regind.numeric.simd import LANES
 from regind.parsing.forest import COMPLETE, INCOMPLETE, Forest
 
 NOTHING = -(1 << 28)  # The exponent of an item with no derivation.

@@ -21,12 +21,7 @@ from regind.parsing.forest import (
 from regind.parsing.latent_chart import add_posteriors
 from regind.parsing.latent_items import LatentChart, new_chart
 from regind.parsing.minimum_risk import best_tree
-from regind.parsing.posterior import (
-    MOST_CHART_BYTES,
-    PosteriorParser,
-    Posteriors,
-    too_large,
-)
+from regind.parsing.posterior import MOST_CHART_BYTES, PosteriorParser, Posteriors, too_large
 from regind.support.parallel import PerThread
 from regind.treebank.sentence import Sentence
 

@@ -11,12 +11,7 @@ import numpy as np
 
 from regind.numeric.arrays import Floats, offsets_of
 from regind.numeric.descent import SparseWeights
-from regind.numeric.log_linear import (
-    Descent,
-    best_classes,
-    fit_classes,
-    plain_classes,
-)
+from regind.numeric.log_linear import Descent, best_classes, fit_classes, plain_classes
 from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering
 from regind.support.stored import Json
 

@@ -37,7 +37,9 @@ class VerbLabeller:
 
     def __init__(self, model: RelationModel, system: RelationSystem, reduced: bool = False) -> None:
         self.model, self.system, self.reduced = model, system, reduced
-        self.max_length = _LIMIT_OF_BEST if system.startswith("best") else MAX_PARSE_LENGTH
+        is_best = system.startswith("best")
+        self.max_length = _LIMIT_OF_BEST if is_best else MAX_PARSE_LENGTH
+        self.reads_words = is_best
         self.known_tags = frozenset(model.tags)
 
     @cached_property

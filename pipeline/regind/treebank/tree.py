@@ -15,6 +15,10 @@ _CATEGORY = re.compile(r"-[^-]+-|.[^-=|*;]*")
 _WHITE_SPACE = re.compile(r"\s")
 
 
+def _is_empty_element(node: "Tree") -> bool:
+    return node.label == EMPTY_ELEMENT
+
+
 class Tree:
     """A phrase with `children`, or a tagged `word`. Labels are kept as they were written."""
 
@@ -63,12 +67,14 @@ class Tree:
             values[first:] = [combine(node, values[first:])]
         return values[0]
 
-    def pruned(self, drop: Callable[[str], bool] = EMPTY_ELEMENT.__eq__) -> "Tree | None":
-        """A copy without the words whose tags are dropped, or the phrases left empty."""
+    def pruned(self, drop: Callable[["Tree"], bool] = _is_empty_element) -> "Tree | None":
+        """A copy without the nodes that are dropped, or the phrases left empty."""
 
         def prune(node: Tree, children: list[Tree | None]) -> Tree | None:
+            if drop(node):
+                return None
             if node.word is not None:
-                return None if drop(node.label) else node
+                return node
             kept = [child for child in children if child is not None]
             return Tree(node.label, kept) if kept else None
 

@@ -16,6 +16,7 @@ from regind.annotation.encoder.network import Network, Sizes, spelling_buckets
 from regind.annotation.encoder.vectors import Encoder, Vectors, one_thread
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Floats, Ints, runs
+from regind.numeric.symbols import symbol_count
 from regind.treebank.component import layers
 
 _WORDS_AT_ONCE = 4_000  # So that the encoder's vectors of a whole batch are never in memory.
@@ -33,7 +34,7 @@ class Classes(NamedTuple):
     def network(self, encoder_size: int, width: int) -> Network:
         """An untrained network for them."""
         labels = self.tag_set.labels
-        counts = int(labels.symbols.max()) + 1, *map(len, self[1:])
+        counts = symbol_count(labels), *map(len, self[1:])
         return Network(Sizes(encoder_size, width, *counts), labels)
 
 

@@ -12,15 +12,7 @@ from regind.report.bracket_cells import (
     percent_interval,
     score_cells,
 )
-from regind.report.results import (
-    Cell,
-    Findings,
-    Panel,
-    Plot,
-    Series,
-    Table,
-    write_findings,
-)
+from regind.report.results import Cell, Findings, Panel, Plot, Series, Table, write_findings
 from regind.studies.inside_outside import claims
 from regind.studies.inside_outside.config import InsideOutsideConfig
 from regind.studies.inside_outside.scores import (

@@ -10,9 +10,7 @@ from regind.corpora.reader import read_sentences
 from regind.evaluation.bracket_runs import BracketRuns
 from regind.evaluation.brackets import bracket_signature
 from regind.experiment.phrase_files import read_phrases
-from regind.report.bracket_cells import (
-    BASELINES,
-)
+from regind.report.bracket_cells import BASELINES
 from regind.studies.inside_outside.config import InsideOutsideConfig
 from regind.studies.inside_outside.stages import Condition, read_trial
 from regind.support.errors import counted

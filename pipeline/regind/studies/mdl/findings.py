@@ -11,15 +11,7 @@ from regind.evaluation.rules import RuleJudge
 from regind.experiment.phrase_files import read_phrases
 from regind.induction.mdl import PROCEDURES, Procedure, RuleList
 from regind.report.bracket_cells import BASELINES, one_decimal, score_cells
-from regind.report.results import (
-    Cell,
-    Findings,
-    Panel,
-    Plot,
-    Series,
-    Table,
-    write_findings,
-)
+from regind.report.results import Cell, Findings, Panel, Plot, Series, Table, write_findings
 from regind.studies.mdl import claims, stages
 
 # Quoted from the paper's appendix.

@@ -10,13 +10,7 @@ from regind.grammar.bodies import SIDES, Slot
 from regind.relations.grammars import Sweeps
 from regind.relations.marks import chunk_heads_in, main_verb_of
 from regind.report.drawings import word_node
-from regind.report.results import (
-    Drawing,
-    Edge,
-    Panel,
-    Plot,
-    Series,
-)
+from regind.report.results import Drawing, Edge, Panel, Plot, Series
 from regind.studies.relations.systems import NAMES, PAPER, SystemScores
 from regind.treebank.sentence import Sentence
 

@@ -12,13 +12,7 @@ from regind.grammar.bodies import Slot
 from regind.relations.clauses import NO_FUNC
 from regind.relations.grammars import ANY_VERB, Sweeps, as_main_verb
 from regind.relations.labeller import RelationSystem
-from regind.report.results import (
-    Cell,
-    Findings,
-    Table,
-    interval_cell,
-    write_findings,
-)
+from regind.report.results import Cell, Findings, Table, interval_cell, write_findings
 from regind.studies.relations import claims
 from regind.studies.relations.figures import example_drawings, figure5, system_plot
 from regind.studies.relations.stages import relation_metrics, score_systems

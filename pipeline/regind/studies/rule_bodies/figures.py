@@ -7,12 +7,7 @@ from regind.evaluation.significance import interval
 from regind.experiment.sweeps import read_sweeps, sweep_panel
 from regind.grammar.bodies import SIDES, Slot
 from regind.report.drawings import draw_automaton, draw_parse
-from regind.report.results import (
-    Drawing,
-    Panel,
-    Plot,
-    Series,
-)
+from regind.report.results import Drawing, Panel, Plot, Series
 from regind.studies.rule_bodies.config import GrammarSystem, RuleBodiesConfig
 from regind.studies.rule_bodies.outcomes import ROOTS, GrammarResult
 from regind.support.files import portable_names

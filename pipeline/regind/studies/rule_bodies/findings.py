@@ -8,10 +8,7 @@ from regind.experiment.corpus_files import read_part
 from regind.experiment.score_files import read_scores
 from regind.grammar.grammar import Grammar
 from regind.grammar.grammar_files import read_grammar
-from regind.report.results import (
-    Findings,
-    write_findings,
-)
+from regind.report.results import Findings, write_findings
 from regind.studies.rule_bodies import claims, paper, tables
 from regind.studies.rule_bodies.config import RuleBodiesConfig
 from regind.studies.rule_bodies.figures import drawings, plots, readings_plot

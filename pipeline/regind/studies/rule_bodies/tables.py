@@ -7,11 +7,7 @@ from statistics import mean, stdev
 from regind.evaluation.attachment import METRICS, Metric, confusions
 from regind.evaluation.significance import interval
 from regind.grammar.bodies import Slot
-from regind.report.results import (
-    Cell,
-    Table,
-    interval_cell,
-)
+from regind.report.results import Cell, Table, interval_cell
 from regind.studies.rule_bodies import paper
 from regind.studies.rule_bodies.claims import Lead
 from regind.studies.rule_bodies.config import RuleBodiesConfig

@@ -46,7 +46,7 @@ def read_trees(source: Source, keep_failures: bool = False) -> Iterator[ReadTree
         elif not any(node.label.startswith(CODE) for node in nodes):
             tree.label = tree.label or "ROOT"
             yield ReadTree(line, tree, nodes)
-        elif rest := wrapped.fold(_without_codes):
+        elif rest := wrapped.pruned(lambda node: category(node.label) == CODE):
             if len(list(rest.bottom_up())) < len(nodes):
                 source.skip("set of CODE nodes within a tree", line)
             tree = unwrapped(rest)
@@ -54,14 +54,6 @@ def read_trees(source: Source, keep_failures: bool = False) -> Iterator[ReadTree
             yield ReadTree(line, tree, list(tree.bottom_up()))
         else:
             source.skip("tree of speaker codes", line)
-
-
-def _without_codes(node: Tree, children: list[Tree | None]) -> Tree | None:
-    """A node without the codes under it, or None if that leaves nothing."""
-    if category(node.label) == CODE:
-        return None
-    kept = [child for child in children if child]
-    return node if node.word is not None else Tree(node.label, kept) if kept else None
 
 
 def unwrapped(tree: Tree) -> Tree:

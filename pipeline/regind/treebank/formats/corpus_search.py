@@ -54,17 +54,13 @@ def _uncommented(source: Source) -> Source:
 
 
 def _cleaned(source: Source, read: ReadTree) -> ReadTree | None:
-    def clean(node: Tree, children: list[Tree | None]) -> Tree | None:
+    for node in read.tree.bottom_up():
         if category(node.label) in _NOT_TEXT:
             source.skip("node of ID or code", read.line)
-            return None
-        if node.word is not None:
-            return Tree(EMPTY_ELEMENT, [], node.word) if _is_empty(node) else node
-        kept = [child for child in children if child]
-        return Tree(node.label, kept) if kept else None
-
-    if not (whole := read.tree.fold(clean)):
+    if not (whole := read.tree.pruned(lambda node: category(node.label) in _NOT_TEXT)):
         return None
+    for leaf in filter(_is_empty, whole.leaves()):
+        leaf.label = EMPTY_ELEMENT
     tree = unwrapped(whole)
     return ReadTree(read.line, tree, list(tree.bottom_up()))
 
