@@ -7,11 +7,12 @@ from pathlib import Path
 from regind.corpora.reader import read_sentences
 from regind.treebank.writer import ConlluWriter
 from regind_cli.main import COLLECTOR_THRESHOLDS
-from scripts.bench.harness import Bench, Contest, Work, measure
+from scripts.bench.harness import Bench, Contest, Work, in_turns
 
 
 def run(bench: Bench) -> list[Contest]:
-    ours, peer = (measure(work, bench.corpus("craft")) for work in (converting, nltk_reading))
+    craft = bench.corpus("craft")
+    ours, peer = in_turns((converting, craft), (nltk_reading, craft))
     return [Contest("read, find heads, render CoNLL-U", ours, "NLTK, reading only", peer, target=2)]
 
 
