@@ -18,9 +18,9 @@ QUESTION = (
 NOTE = (
     "The paper's bigram has two readings. Its text describes context 2, but only overlap has as "
     "many edges as it reports; the weights of overlap are our inference. Neither reading explains "
-    "its bigram's 0.73 in scheme many. Accuracy is judged with its uniform roots. The paper calls "
-    "MDI's grammars an order of magnitude smaller, so it is held to ten times; its own tables give "
-    "55 times in scheme one and 13 in scheme many."
+    "its bigram's 0.73 in scheme many. Accuracy and size are judged with its uniform roots, which "
+    "take a few more rules. The paper calls MDI's grammars an order of magnitude smaller, so it is "
+    "held to ten times; its own tables give 55 times in scheme one and 13 in scheme many."
 )
 POOLED_NOTE = " Accuracy is judged on the test sentences of all {} folds together."
 _SCHEMES = (
