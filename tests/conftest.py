@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from regind.annotation.parser_file import write_parser
 from regind.annotation.training import ParserOptions, train_parser
 from regind.corpora.catalogue import DEMO
+from regind_cli.main import COLLECTOR_THRESHOLDS
 from regind_cli.main import regind as regind_command
 from tests.annotation.synthetic import universal_sentences
 from tests.helpers import read_file
@@ -22,6 +24,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("regind")
+
+# As in the program, whose `main` the tests pass by.
+gc.set_threshold(*COLLECTOR_THRESHOLDS)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The imported libraries hold no garbage, and are slow to search for it.
 
 
 @pytest.fixture(scope="session")
