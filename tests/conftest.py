@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
 
 from regind.annotation.parser_file import write_parser
 from regind.annotation.training import ParserOptions, train_parser
@@ -47,20 +49,41 @@ def fixtures():
 
 
 @pytest.fixture(scope="session")
-def universal(tmp_path_factory):
-    """The file of a whole parser, trained on the synthetic treebank in the manner of UD."""
-    return trained_parser(tmp_path_factory.mktemp("universal"), universal_sentences()[:400])
+def shared_folder(tmp_path_factory):
+    """One folder for all the processes of this test run."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
 
 
 @pytest.fixture(scope="session")
-def penn(tmp_path_factory):
+def universal(shared_folder):
+    """The file of a whole parser, trained on the synthetic treebank in the manner of UD."""
+    return trained_parser(shared_folder / "universal-parser", universal_sentences()[:400])
+
+
+@pytest.fixture(scope="session")
+def penn(shared_folder):
     """The file of a fast whole parser, trained on bracketed trees."""
-    return trained_parser(tmp_path_factory.mktemp("penn"), read_file(DEMO)[:600], fast=True)
+    return trained_parser(shared_folder / "penn-parser", read_file(DEMO)[:600], fast=True)
 
 
 def trained_parser(folder, sentences, **options):
-    write_parser(folder / "model", train_parser(sentences, ParserOptions(**options)))
-    return folder / "model"
+    """The first process that needs the parser trains it."""
+    folder.mkdir(exist_ok=True)
+    model = folder / "model"
+    with FileLock(folder / "lock"):
+        if not model.exists():
+            write_parser(model, train_parser(sentences, ParserOptions(**options)))
+    return model
+
+
+@pytest.fixture
+def empty_pdfs(monkeypatch):
+    """Plots are saved as SVG alone. Their two PDFs take three times as long.
+
+    This is for further runs of a study. One test of each study goes without it.
+    """
+    monkeypatch.setattr(FigureCanvasPdf, "print_pdf", lambda *_, **__: None)
 
 
 @pytest.fixture

@@ -182,6 +182,7 @@ def test_downloads_follow_the_umask(regind, host, umask, mode):
     assert {file.stat().st_mode & 0o777 for file in files} == {mode}
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_a_ud_treebank_keeps_its_split_and_its_digest(regind, host):
     said = regind("train", "ud:Wug-Dax", "--fast", "-o", "model").stderr
     assert "from 12 sentences" in said

@@ -54,6 +54,7 @@ def test_a_model_that_reads_words_refuses_masked_input(regind, masked, penn, fix
     assert regind("parse", penn, "-", "--format", "plain", stdin="_\n").stdout
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_what_needs_only_tags_takes_a_masked_treebank(regind, masked):
     said = regind("refine", masked, "--fast", "--no-words", "-o", "refined").stderr
     said += regind("parse", "refined", masked).stderr

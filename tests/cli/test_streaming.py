@@ -17,7 +17,7 @@ from regind.support import text
 from regind.support.errors import RegindError
 from regind.treebank.options import Reading
 from tests.annotation.synthetic import as_conllu, universal_sentences
-from tests.helpers import TREES, assert_valid_conllu, read_file, rebuilt_text
+from tests.helpers import TREES, assert_valid_conllu, local_cluster, read_file, rebuilt_text
 
 PATIENCE = 120  # Seconds, which only a failure uses up.
 
@@ -112,8 +112,7 @@ def test_a_cluster_that_loses_a_worker_writes_the_bytes_of_one_core(regind, penn
     parse = "parse", penn, "text", "--format", "lines", "--confidence"
     alone = regind(*parse, "--jobs", "1")
     Path("elsewhere").mkdir()
-    options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
-    with distributed.LocalCluster(n_workers=0, processes=False, **options) as cluster:
+    with local_cluster(n_workers=0) as cluster:
         command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
         command += ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "1"]
         quiet = {"cwd": "elsewhere", "stderr": subprocess.DEVNULL}

@@ -70,8 +70,11 @@ def test_each_file_is_a_document_of_paragraphs(regind, model):
 
 
 def test_each_line_is_one_sentence(regind, model):
-    lines = ["It ran. It saw the U.S. The end.", "no stop", "The mill\u2028ran", "wug " * 310]
-    parsed = regind("parse", model, "-", "--format", "lines", stdin="\n".join(lines)).stdout
+    too_long = "the mill slept " * 101
+    lines = ["It ran. It saw the U.S. The end.", "no stop", "The mill\u2028ran", too_long]
+    result = regind("parse", model, "-", "--format", "lines", stdin="\n".join(lines))
+    parsed = result.stdout
+    assert "is split" in result.stderr
     assert_valid_conllu(parsed)
     assert re.findall("# text = (.*)", parsed) == [" ".join(line.split()) for line in lines]
 

@@ -33,6 +33,7 @@ def rows_of(path):
         return list(csv.DictReader(stream))
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_a_grid_gathers_the_very_numbers_of_its_single_runs(regind, small):
     assert "seed=1: convert: it has not run" in regind("run", small, *VARY, "--dry-run").stdout
     assert not Path("runs").exists()
@@ -126,6 +127,7 @@ def test_single_commands_draw_only_their_training_sentences(regind, small):
     assert sum(json.loads(Path("samples/index.json").read_text())["roots"].values()) == 30
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_with_folds_the_claims_are_judged_on_every_sentence(regind, small):
     everything = "--set", "select={drop_tags: [], test_max_length: null, train_size: 50}"
     regind("run", small, *everything, "--set", "folds=3", "-o", "run")

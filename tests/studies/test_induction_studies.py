@@ -36,6 +36,7 @@ def run(regind):
     return run_study
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_inside_outside_with_folds_and_other_corpora(run):
     others = {"compare.train_on": "universal.conllu", "compare.second_corpus": "universal.conllu"}
     settings = {**QUICK, "corpus.path": "trees.mrg", "folds": 3, **others}
@@ -57,6 +58,7 @@ def test_inside_outside_with_folds_and_other_corpora(run):
     assert "] induce" not in run("inside-outside", settings)["stderr"]
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_the_papers_persian_figures_stand_beside_persian(run):
     Path("fa.conllu").write_text(f"{UNIVERSAL}\n".replace("w", "کتاب") * 12, encoding="utf-8")
     corpora = {"corpus.path": "universal.conllu", "compare.second_corpus": "fa.conllu"}
@@ -99,6 +101,7 @@ def test_mdl_gives_its_curves_and_models(run, regind):
     assert "(NP" in regind("parse", "run/models/simulated.json", "trees.mrg").stdout
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_mdl_on_a_tiny_corpus_of_other_tags_says_what_it_leaves_out(run):
     results = run("mdl", {"corpus.path": "universal.conllu"})
     assert "DDC is left out" in results["stderr"]
@@ -113,6 +116,7 @@ def test_corpora_that_cannot_serve_are_explained(regind):
     assert "Raise max_words" in refused.stderr
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_the_reference_figures_of_inside_outside(run, corpora):
     settings = {"corpus.path": corpora / "ptb-sample", **QUICK, "ccm.iterations": 40}
     metrics = run("inside-outside", settings)["metrics"]
@@ -122,6 +126,7 @@ def test_the_reference_figures_of_inside_outside(run, corpora):
     assert metrics["f1.ccm"] > 0.7
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_the_reference_figures_of_mdl(run, corpora):
     metrics = run("mdl", {"corpus.path": corpora / "ptb-sample", "compare.sizes": "[]"})["metrics"]
     assert [round(metrics[f"bits.{name}"]) for name in ("start", "basic")] == [152_906, 133_245]

@@ -84,6 +84,7 @@ def test_curves_are_compared_only_where_they_overlap():
     assert (coverage_lead(apart, plain), perplexity_ratio(apart, plain)) == (None, None)
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_a_tiny_plain_text_goes_through_without_the_models_that_need_tags(regind):
     Path("tiny.txt").write_text("".join(f"word{number}\n" for number in range(10)))
     result, results = run(regind, *PAPER_ONLY, "corpus.path=tiny.txt")
@@ -94,6 +95,7 @@ def test_a_tiny_plain_text_goes_through_without_the_models_that_need_tags(regind
     ]
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_the_papers_order_holds_on_atis_and_the_mixture_beats_the_5_gram(regind, corpora):
     narrow = ("search.class_counts=90", "search.alergia_alphas=[1e-4,0.01]", "best.mdi_bits=3.5")
     _, results = run(regind, *PAPER_ONLY, *narrow, f"corpus.path={corpora / 'ud-atis'}")

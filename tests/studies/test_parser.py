@@ -55,6 +55,7 @@ def test_a_bracketed_treebank_is_scored_by_heads_and_by_brackets(regind):
     assert "Skipped 7 unchanged stages" in run_study(regind, "trees.mrg")[0].stderr
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_a_treebank_with_raw_text_is_scored_by_the_conll_rules(regind):
     sentences = universal_sentences()[:200]
     Path("ud.conllu").write_text(as_conllu(sentences), encoding="utf-8")

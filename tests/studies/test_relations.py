@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from regind.corpora.catalogue import DEMO
 from regind.corpora.corpus import corpus_at
 from regind.evaluation.relations import RelationScores
@@ -37,6 +39,7 @@ def test_the_whole_study_gives_the_same_bytes_on_any_number_of_cores(regind, tmp
     assert "Skipped 5 unchanged stages" in regind(*run, "-o", "one").stderr
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_a_tiny_corpus_with_a_fixed_alpha(regind, tmp_path):
     (tmp_path / "tiny.mrg").write_text(TREES * 5)
     regind(*QUICK, "--set", "corpus.path=tiny.mrg", "--set", "learn.alpha=0.01", "-o", "run")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from regind.corpora.catalogue import DEMO
-from tests.helpers import files_in
+from tests.helpers import files_in, local_cluster
 
 QUICK = ["--set", "compare.plot_every_tag=false", "--set", "compare.all_sentences=false"]
 SMALL = [
@@ -105,13 +105,7 @@ def test_a_killed_run_resumes_to_the_same_bytes(regind, corpus, serial_run):
 def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(regind, corpus, serial_run, tmp_path):
     distributed = pytest.importorskip("distributed")
     (elsewhere := tmp_path / "elsewhere").mkdir()
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "protocol": "tcp",
-        "processes": False,
-    }
-    with distributed.LocalCluster(n_workers=0, **options) as cluster:
+    with local_cluster(n_workers=0) as cluster:
         # The workers start in another folder, where the run's relative paths lead nowhere.
         command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
         flags = ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "1"]
@@ -151,6 +145,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(regind, corpus, seri
     assert files_in(Path("out")) == serial_run
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_the_reference_figures_on_the_ptb_sample(regind, corpora):
     systems = "compare.systems=[context1, context2, overlap, mdi, mdi_sized, mdi_tuned]"
     regind(

@@ -2,12 +2,15 @@ import json
 import re
 from pathlib import Path
 
+import pytest
+
 from regind.experiment import runner
 from tests.helpers import TREES
 
 UNTAGGED = TREES.replace("-SBJ", "") * 6
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_a_study_that_does_not_fit_is_skipped_with_its_reason(regind):
     Path("<t>.mrg").write_text(UNTAGGED)
     result = regind("run", "relations", "mdl", "--set", "corpus.path=<t>.mrg", "-o", "out", "-j", 1)
@@ -33,6 +36,7 @@ def test_a_treebank_that_fits_no_study_is_an_error(regind):
     assert not Path("runs").exists()
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_the_synthetic_treebank_gets_no_verdict(regind, monkeypatch):
     Path("t.mrg").write_text(UNTAGGED)
     monkeypatch.setattr(runner, "DEMO", Path("t.mrg"))  # The real one takes longer.

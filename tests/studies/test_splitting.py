@@ -34,6 +34,7 @@ def test_the_study_sets_the_splits_side_by_side(regind):
     assert "train latent" not in again.stderr
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_a_tiny_corpus_and_a_choice_of_systems_will_do(regind):
     _, results = run_study(regind, 10, "compare.systems=[mdi, parent]")
     named = {name.partition(".")[2] for name in results["metrics"]}

@@ -1,19 +1,16 @@
 from itertools import islice
 
-import distributed
 import pytest
 
 from regind.support import cluster, remote
 from regind.support.errors import RegindError
 from regind.support.parallel import parallel_map, stream_mapping, workers
+from tests.helpers import local_cluster
 
 
 @pytest.fixture
 def local():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
-    with distributed.LocalCluster(
-        n_workers=1, threads_per_worker=1, processes=False, **options
-    ) as running:
+    with local_cluster(n_workers=1, threads_per_worker=1) as running:
         yield running
 
 
