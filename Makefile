@@ -11,6 +11,8 @@ VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 PIP_INSTALL := -m pip install --quiet --no-compile --constraint requirements.lock --editable
 INSTALL := "$(BIN)/python" $(PIP_INSTALL)
+# The pip that comes with Python 3.11 takes twice as long to install all this.
+NEWER_PIP := -m pip install --quiet --no-compile "pip>=26"
 
 # torch is large, so it gets an environment of its own.
 ENCODER_VENV := .venv-encoder
@@ -86,6 +88,7 @@ clean:
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("regind needs Python 3.11 or later. Name one with PYTHON=...")'
 	$(PYTHON) -m venv $(VENV)
+	"$(BIN)/python" $(NEWER_PIP)
 
 $(VENV)/.runtime: $(VENV)/pyvenv.cfg pyproject.toml requirements.lock
 	$(INSTALL) .
@@ -97,6 +100,7 @@ $(VENV)/.dev: $(VENV)/pyvenv.cfg pyproject.toml requirements.lock
 
 $(ENCODER_VENV)/.installed: pyproject.toml requirements.lock
 	$(PYTHON) -m venv $(ENCODER_VENV)
+	"$(ENCODER_BIN)/python" $(NEWER_PIP)
 	"$(ENCODER_BIN)/python" $(PIP_INSTALL) ".[dev,encoder]"
 	@touch $@
 

@@ -3,8 +3,6 @@ import shutil
 import subprocess
 import sys
 
-import pytest
-
 from regind.resources import PACKAGE
 
 INNER = "from regind.numeric.compiled import inlined\n@inlined\ndef inner(): return {}\n"
@@ -35,8 +33,7 @@ with open(sys.argv[1], "wb") as stream:
 """
 
 
-@pytest.mark.parametrize("damage", ["moved", "nbi", "nbc"])
-def test_a_stale_or_damaged_cache_is_only_a_miss(tmp_path, damage):
+def test_a_stale_or_damaged_cache_is_only_a_miss(tmp_path):
     def python(script, *arguments):
         command = [sys.executable, "-c", script, *arguments]
         return subprocess.check_output(command, cwd=tmp_path, env=environment).split()
@@ -45,9 +42,10 @@ def test_a_stale_or_damaged_cache_is_only_a_miss(tmp_path, damage):
     (tmp_path / "own.py").write_text(INNER.format(7).replace("inlined", "kernel"))
     script = "from own import inner; print(inner(), len(inner.stats.cache_hits))"
     python(script)
-    (file,) = tmp_path.rglob("*.nbc" if damage == "nbc" else "*.nbi")
-    if damage == "moved":
-        python(MOVED, file)
-    else:
-        file.write_bytes(file.read_bytes()[:40])
-    assert [python(script), python(script)] == [[b"7", b"0"], [b"7", b"1"]]
+    for damage in ("nbc", "nbi", "moved"):
+        (file,) = tmp_path.rglob("*.nbc" if damage == "nbc" else "*.nbi")
+        if damage == "moved":
+            python(MOVED, file)
+        else:
+            file.write_bytes(file.read_bytes()[:40])
+        assert [python(script), python(script)] == [[b"7", b"0"], [b"7", b"1"]], damage

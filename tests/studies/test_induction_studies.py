@@ -119,6 +119,7 @@ def test_corpora_that_cannot_serve_are_explained(regind):
 @pytest.mark.usefixtures("empty_pdfs")
 def test_the_reference_figures_of_inside_outside(run, corpora):
     settings = {"corpus.path": corpora / "ptb-sample", **QUICK, "ccm.iterations": 40}
+    settings |= {"compare.other_sizes": "[]", "compare.from_ccm": "false"}
     metrics = run("inside-outside", settings)["metrics"]
     baselines = [round(metrics[f"f1.{name}"], 3) for name in ("left", "right", "upper")]
     assert baselines == [0.293, 0.633, 0.882]
