@@ -7,7 +7,6 @@ import zipfile
 from functools import cache
 from pathlib import Path
 
-import pytest
 from hypothesis import strategies as st
 from udtools.validator import Validator
 
@@ -20,15 +19,6 @@ TREES = (
     "( (S (NP-SBJ (NNS Otters)) (VP (VBP like) (NP (DT the) (NN café))) (. .)) )\n"
 )
 AWKWARD_TAGS = ["''", "``", "$", "#", "PRP$", "-LRB-", ".", "nn", "NN", '"', "a\\", "<b>&", "=1+1"]
-
-
-def local_cluster(**options):
-    """A dask scheduler in this process. It takes free ports, since tests run side by side."""
-    distributed = pytest.importorskip("distributed")
-    status_page = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    return distributed.LocalCluster(
-        host="127.0.0.1", protocol="tcp", processes=False, scheduler_kwargs=status_page, **options
-    )
 
 
 def sentence(tags, heads=None):

@@ -3,7 +3,6 @@
 import io
 import os
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -17,7 +16,8 @@ from regind.support import text
 from regind.support.errors import RegindError
 from regind.treebank.options import Reading
 from tests.annotation.synthetic import as_conllu, universal_sentences
-from tests.helpers import TREES, assert_valid_conllu, local_cluster, read_file, rebuilt_text
+from tests.clusters import cluster_that_loses_a_worker
+from tests.helpers import TREES, assert_valid_conllu, read_file, rebuilt_text
 
 PATIENCE = 120  # Seconds, which only a failure uses up.
 
@@ -105,33 +105,12 @@ def test_a_file_does_not_wait_for_the_pipe_after_it(regind, penn):
 
 
 def test_a_cluster_that_loses_a_worker_writes_the_bytes_of_one_core(regind, penn, monkeypatch):
-    distributed = pytest.importorskip("distributed")
     monkeypatch.setattr("regind.models.model._BATCH_SIZE", 20)
     lines = [" ".join(each.forms) for each in read_file(DEMO)[:600]]
     Path("text").write_text("\n".join([*lines, "mill " * 301]), encoding="utf-8")
     parse = "parse", penn, "text", "--format", "lines", "--confidence"
     alone = regind(*parse, "--jobs", "1")
-    Path("elsewhere").mkdir()
-    with local_cluster(n_workers=0) as cluster:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
-        command += ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "1"]
-        quiet = {"cwd": "elsewhere", "stderr": subprocess.DEVNULL}
-        processes = [subprocess.Popen([*command, "--name", name], **quiet) for name in "ab"]
-
-        class Killer(distributed.SchedulerPlugin):
-            def transition(self, *_, **__):
-                for worker in cluster.scheduler.workers.values():
-                    if worker.name == "a" and worker.has_what and worker.processing:
-                        processes[0].kill()
-
-        try:
-            cluster.wait_for_workers(2, timeout=PATIENCE)
-            cluster.scheduler.add_plugin(Killer())
-            shared = regind(*parse, "--scheduler", cluster.scheduler_address)
-            assert processes[0].wait(timeout=5) == -signal.SIGKILL
-        finally:
-            for process in processes:
-                process.kill()
-                process.wait()
+    with cluster_that_loses_a_worker() as address:
+        shared = regind(*parse, "--scheduler", address)
     assert shared.stdout == alone.stdout
     assert "300 words" in shared.stderr  # A worker's warning.

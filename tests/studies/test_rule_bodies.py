@@ -1,6 +1,4 @@
 import json
-import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from regind.corpora.catalogue import DEMO
-from tests.helpers import files_in, local_cluster
+from tests.clusters import cluster_that_loses_a_worker
+from tests.helpers import files_in
 
 QUICK = ["--set", "compare.plot_every_tag=false", "--set", "compare.all_sentences=false"]
 SMALL = [
@@ -102,46 +101,9 @@ def test_a_killed_run_resumes_to_the_same_bytes(regind, corpus, serial_run):
     assert 0.5 < metrics_in("out")["words_cv.many.mdi_tuned"] < 1
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(regind, corpus, serial_run, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    (elsewhere := tmp_path / "elsewhere").mkdir()
-    with local_cluster(n_workers=0) as cluster:
-        # The workers start in another folder, where the run's relative paths lead nowhere.
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
-        flags = ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "1"]
-        processes = [
-            subprocess.Popen(
-                [*command, *flags, "--name", name], cwd=elsewhere, stderr=subprocess.DEVNULL
-            )
-            for name in ("doomed", "survivor")
-        ]
-
-        class Killer(distributed.SchedulerPlugin):
-            def transition(self, key, start, finish, *_, worker=None, **__):
-                doomed = next(
-                    (w for w in cluster.scheduler.workers.values() if w.name == "doomed"), None
-                )
-                if finish == "memory" and doomed and doomed.has_what and doomed.processing:
-                    os.kill(processes[0].pid, signal.SIGKILL)
-
-        try:
-            cluster.wait_for_workers(2, timeout=120)
-            cluster.scheduler.add_plugin(Killer())
-            regind(
-                "run",
-                "rule-bodies",
-                *corpus,
-                *SMALL,
-                "-o",
-                "out",
-                "--scheduler",
-                cluster.scheduler_address,
-            )
-            assert processes[0].wait(timeout=5) == -signal.SIGKILL
-        finally:
-            for process in processes:
-                process.kill()
-                process.wait()
+def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(regind, corpus, serial_run):
+    with cluster_that_loses_a_worker() as address:
+        regind("run", "rule-bodies", *corpus, *SMALL, "-o", "out", "--scheduler", address)
     assert files_in(Path("out")) == serial_run
 
 

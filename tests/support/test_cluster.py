@@ -5,7 +5,7 @@ import pytest
 from regind.support import cluster, remote
 from regind.support.errors import RegindError
 from regind.support.parallel import parallel_map, stream_mapping, workers
-from tests.helpers import local_cluster
+from tests.clusters import local_cluster
 
 
 @pytest.fixture
