@@ -28,7 +28,9 @@ extract:
   scheme: many  # For `regind extract`; the study takes compare.schemes.
 
 learn:
-  learner: mdi  # mdi, alergia, ngram or overlap, for `regind learn`; the study takes compare.systems.
+  # mdi, alergia, ngram, overlap or a function of --code, for `regind learn`. The study takes
+  # compare.systems and compare.own.
+  learner: mdi
   # A number or auto. null is the paper's for MDI (0.0002 in scheme many, else 0.0001), and 0.05
   # for ALERGIA.
   alpha: null
@@ -48,6 +50,11 @@ compare:
   # inference. mdi_sized has about the paper's numbers of states, in scheme one only. mdi_tuned and
   # alergia tune alpha on dev.
   systems: [context1, context2, overlap, mdi, mdi_sized, mdi_tuned, alergia]
+  # Rows of your own, by name. Each is one of:
+  #   context3: {learner: ngram, context: 3}   a built-in learner, with the keys of `learn`
+  #   trigram: {learner: witten_bell}          a function in the file that --code names
+  #   stanza: {parses: stanza.conllu}          another parser's output for the test part
+  own: {}
   all_sentences: true  # A second parsing table, trained and tested without any selection.
   plot_every_tag: true
 

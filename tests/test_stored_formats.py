@@ -6,6 +6,7 @@ The parser with an encoder has been zipped again with compression, to keep it sm
 import re
 from pathlib import Path
 
+from regind.automata.automaton import Automaton
 from regind.experiment.cache import CACHE_FORMAT
 from regind.experiment.phrase_files import read_phrases
 from regind.experiment.run_folder import read_corpus_record
@@ -40,13 +41,23 @@ def test_samples_automata_and_grammar():
         assert round(2**parse.log2_probability, 6) == round(2 / 3 * 2 / 3, 6)
 
 
+def test_automata_with_probabilities_and_several_starts():
+    automaton = Automaton.read(FORMATS / "automaton-2.json")
+    assert round(2 ** automaton.log2_probability(["a"]), 6) == 0.75 * (0.3 + 0.2) * 0.5
+    mixed = read_grammar(FORMATS / "grammar-2.json").automata
+    assert (mixed["NN", "right"].log2_probability(["VB"]), mixed["NN", "left"].has_counts) == (
+        -1,
+        True,
+    )
+
+
 def test_a_runs_records():
     results = read_results(RUN / "results.json")
     assert results.metrics == read_findings(RUN / "findings.json").metrics
     assert (results.metrics["words.many.mdi_tuned"], results.config["folds"]) == (1, 3)
     assert [len(each) for each in (results.tables, results.plots, results.drawings)] == [1, 1, 1]
     assert read_scores(RUN / "scores.json").summary()["tokens"] == 3
-    assert [fold["many.mdi_tuned"]["uas"] for fold in read_folds(RUN / "folds.json")] == [1, 1, 1]
+    assert [fold["uas"] for fold in read_folds([RUN / "folds.json"])["many.mdi_tuned"]] == [1, 1, 1]
     sweep = read_sweeps(RUN / "sweeps.json")[Slot("NN", "right")]
     assert sweep.trials[sweep.chosen].alpha == 0.292
     corpus, select = read_corpus_record(RUN / "corpus.json")

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 import click
 
-from regind.support.errors import RegindError
+from regind.support.errors import RegindError, UserCodeError
 from regind.version import VERSION
 from regind_cli import commands, console
 
@@ -59,6 +59,8 @@ class _Commands(click.Group):
                 super().invoke(ctx)
                 sys.stdout.flush()
             except RegindError as error:
+                if isinstance(error, UserCodeError):
+                    click.echo(error.traceback, err=True, nl=False)
                 raise click.ClickException(str(error)) from error
             except MemoryError as error:
                 message = "Memory ran out. Use fewer --jobs, less data or a lower --max-length."

@@ -211,3 +211,11 @@ def stage_config() -> "RuleBodiesConfig":
     from regind.studies.rule_bodies.config import RuleBodiesConfig
 
     return RuleBodiesConfig.load("rule-bodies", layers())
+
+
+code = click.option(
+    "--code",
+    type=PATH,
+    metavar="FILE",
+    help="A Python file to run, in which your own learners are found.",
+)

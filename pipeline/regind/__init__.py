@@ -8,7 +8,9 @@ from regind.version import VERSION
 
 if TYPE_CHECKING:
     from regind.api import (
+        Automaton,
         Document,
+        Grammar,
         Model,
         assemble,
         evaluate,
@@ -23,7 +25,9 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
+    "Automaton",
     "Document",
+    "Grammar",
     "Model",
     "RegindError",
     "__version__",

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from regind.automata.automaton import Arc, Automaton
-from regind.automata.learning import Learner, learn
+from regind.automata.automaton import Automaton
+from regind.automata.learners.table import BuiltIn, Learner
 from regind.automata.sample import String, read_strings
 from regind.automata.scoring import log_probabilities
 from scripts.bench.harness import Bench, Contest, Measurement, Work, measure
@@ -18,8 +18,8 @@ _PEER = "AALpy ALERGIA 0.05"
 _START, _END = "<s>", "</s>"
 _EXPLODING = 40  # The problem where the default alpha leaves thousands of states.
 _UNTUNED = {
-    "MDI at the default alpha": Learner("mdi", 0.0001),
-    "MDI with its tuning": Learner("mdi"),
+    "MDI at the default alpha": BuiltIn("mdi", {"alpha": 0.0001}),
+    "MDI with its tuning": BuiltIn("mdi"),
 }
 
 
@@ -32,8 +32,11 @@ def run(bench: Bench) -> list[Contest]:
     untuned = []
     for train in problems:
         peer = measure(aalpy_learning, train)
-        tuned = learn(Learner("mdi", merge="best"), Counter(_strings(train))).automaton
-        learners = Learner("mdi", tuned.settings["alpha"], "best"), Learner("alergia", 0.05, "best")
+        tuned = BuiltIn("mdi", {"merge": "best"})(Counter(_strings(train)))
+        learners = (
+            BuiltIn("mdi", {"alpha": tuned.settings["alpha"], "merge": "best"}),
+            BuiltIn("alergia", {"alpha": 0.05, "merge": "best"}),
+        )
         for name, learner in zip(contests, learners, strict=True):
             work = f"{name}, problem {train.name.split('.')[0]}"
             contests[name].append(Contest(work, measure(our_learning, train, learner), _PEER, peer))
@@ -48,7 +51,7 @@ def run(bench: Bench) -> list[Contest]:
 
 def our_learning(train: Path, learner: Learner) -> Work:
     strings = _strings(train)
-    return Work(lambda: learn(learner, Counter(strings)).automaton, lambda a: _score(train, a))
+    return Work(lambda: learner(Counter(strings), None), lambda a: _score(train, a))
 
 
 def aalpy_learning(train: Path) -> Work:
@@ -74,8 +77,8 @@ def _as_automaton(chain: Any, marked: Sequence[Sequence[str]]) -> Automaton:
             source, state = numbers[state], successors[state][symbol]
             uses[source, symbol, numbers.setdefault(state, len(numbers))] += 1
         stops[numbers[state]] += 1
-    arcs = [Arc(*arc, count) for arc, count in uses.items()]
-    return Automaton.from_arcs(arcs, [stops[state] for state in range(len(numbers))])
+    arcs = [(*arc, count) for arc, count in uses.items()]
+    return Automaton.from_counts(arcs, stops)
 
 
 def _strings(path: Path) -> list[String]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from regind.automata.learning import Learner
+from regind.automata.learners.table import BuiltIn
 from regind.grammar.bodies import extract_bodies
 from regind.grammar.export import as_nltk_pcfg
 from regind.grammar.grammar import Grammar
@@ -28,7 +28,7 @@ def run(bench: Bench) -> list[Contest]:
 
 
 def mdi_grammar(train: Sequence[Sentence]) -> Grammar:
-    return Grammar(learn_bodies(Learner("mdi", 0.0002), extract_bodies(train, "many"))[0])
+    return Grammar(learn_bodies(BuiltIn("mdi", {"alpha": 0.0002}), extract_bodies(train, "many")))
 
 
 def our_parsing(bench: Bench) -> Work:

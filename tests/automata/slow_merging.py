@@ -91,9 +91,9 @@ def outline(start, counts, successors):
 
 
 def outline_of(automaton):
-    counts = [Counter({STOP: stop}) for stop in automaton.stops.tolist()]
+    counts = [Counter({STOP: stop}) for stop in automaton.stop_weights.tolist()]
     successors = [{} for _ in counts]
-    for arc in automaton.arcs():
-        counts[arc.source][arc.symbol] = arc.uses
+    for arc, uses in zip(automaton.arcs(), automaton.arc_weights.tolist(), strict=True):
+        counts[arc.source][arc.symbol] = uses
         successors[arc.source][arc.symbol] = arc.target
     return outline(0, counts, successors)

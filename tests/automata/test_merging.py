@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regind.automata import merging as merging_module
-from regind.automata.merging import Merging, OverBudgetError, merge_states
-from regind.automata.prefix_tree import build_prefix_tree
+from regind.automata.formats.stored import automaton_to_json
+from regind.automata.learners.merging import states as merging_module
+from regind.automata.learners.merging.prefix_tree import build_prefix_tree
+from regind.automata.learners.merging.states import Merging, OverBudgetError, merge_states
 from regind.support import progress
 from tests.automata import slow_merging
 from tests.automata.known import KNOWN, draw_known, samples
@@ -52,7 +53,7 @@ def test_a_long_run_shows_its_progress_and_warns_once(monkeypatch, caplog):
     monkeypatch.setattr(progress, "_display", display)
     monkeypatch.setattr(merging_module, "_STEPS_BETWEEN_CHECKS", 100)
     monkeypatch.setattr(merging_module, "_MOST_PATIENCE", 1000)
-    assert merge_states(tree, merging).to_json() == at_once.to_json()
+    assert automaton_to_json(merge_states(tree, merging)) == automaton_to_json(at_once)
     assert shown == list(range(len(shown)))
     assert 90 < len(shown) <= 100
     assert caplog.text.count("rare states no longer merge") == 1

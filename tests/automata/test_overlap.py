@@ -4,11 +4,11 @@ from itertools import pairwise
 import pytest
 from hypothesis import given
 
-from regind.automata import overlap
-from regind.automata.ngram import learn_ngram
-from regind.automata.overlap import learn_overlap
+from regind.automata.learners import overlap
+from regind.automata.learners.merging.sizing import learn_at_size
+from regind.automata.learners.ngram import learn_ngram
+from regind.automata.learners.overlap import learn_overlap
 from regind.automata.scoring import log_probabilities
-from regind.automata.sizing import learn_at_size
 from regind.support.errors import RegindError
 from tests.automata.known import KNOWN, draw_known, samples
 
@@ -16,8 +16,8 @@ from tests.automata.known import KNOWN, draw_known, samples
 @given(samples, samples)
 def test_overlap_has_the_states_of_context_2_and_the_probabilities_of_context_1(sample, other):
     automaton, strings = learn_overlap(sample), [*sample, *other]
-    assert automaton.state_count == learn_ngram(sample, 2).state_count
-    expected = 2 ** log_probabilities(learn_ngram(sample, 1), strings)
+    assert automaton.state_count == learn_ngram(sample, context=2).state_count
+    expected = 2 ** log_probabilities(learn_ngram(sample, context=1), strings)
     assert 2 ** log_probabilities(automaton, strings) == pytest.approx(expected)
     bigrams = {pair for string in sample for pair in pairwise((None, *string))}
     states = [(None, None), *bigrams]
@@ -35,7 +35,9 @@ def test_mdi_at_a_size_finds_the_known_automaton_or_the_nearest():
     automaton = learn_at_size(sample, len(KNOWN))
     state, visited = 0, []
     for symbol in "aaa":
-        visited.append(state := automaton.follow(state, symbol))
+        visited.append(
+            state := next(a.target for a in automaton.arcs() if a[:2] == (state, symbol))
+        )
     assert (automaton.state_count, visited) == (3, [1, 2, 0])
     assert learn_at_size(sample, 1).state_count == 1
     assert learn_at_size(Counter({("a",): 50}), 12).state_count == 2

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regind.automata.ngram import learn_ngram
+from regind.automata.learners.ngram import learn_ngram
 from regind.automata.scoring import log_probabilities, probability_text, score
 from regind.automata.smoothing import Smoothed
 from tests.automata.known import samples
@@ -25,7 +25,7 @@ def ngram_probability(sample, context, string):
 @given(samples, samples, st.integers(0, 3))
 def test_ngram_automata_give_the_ngram_probabilities(sample, other, context):
     strings = [*sample, *other, ("unseen",)]
-    found = 2 ** log_probabilities(learn_ngram(sample, context), strings)
+    found = 2 ** log_probabilities(learn_ngram(sample, context=context), strings)
     assert found == pytest.approx([ngram_probability(sample, context, each) for each in strings])
 
 
@@ -39,7 +39,7 @@ def test_perplexity_counts_the_stop_and_leaves_out_missed_strings():
 
 @given(samples, st.integers(0, 2))
 def test_smoothing_sums_to_one_in_every_state_and_misses_nothing(sample, context):
-    automaton = learn_ngram(sample, context)
+    automaton = learn_ngram(sample, context=context)
     smoothed = Smoothed(automaton)
     symbols = np.arange(len(automaton.alphabet) + 1)
     for state in range(automaton.state_count):

@@ -3,8 +3,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from regind.automata import alpha_search, tuning
-from regind.automata.learning import Learner, learn
+from regind.automata.learners.merging import alpha_search, tuning
+from regind.automata.learners.table import BuiltIn
 from regind.automata.sample import hold_out, read_sample, read_strings
 from regind.automata.scoring import log_probabilities
 from regind.support.parallel import workers
@@ -16,14 +16,14 @@ TRAIN, DEV = draw_known(3000), draw_known(1000, seed=1)
 @pytest.mark.parametrize("dev", [None, DEV], ids=["held out", "dev"])
 @pytest.mark.parametrize("name", ["mdi", "alergia"])
 def test_auto_finds_the_known_automaton_and_learns_from_every_string(name, dev):
-    automaton, _ = learn(Learner(name, merge="best"), TRAIN, dev)
+    automaton = BuiltIn(name, {"merge": "best"})(TRAIN, dev)
     assert automaton.state_count == 3
-    assert automaton.stops.sum() == TRAIN.total()
+    assert automaton.stop_weights.sum() == TRAIN.total()
 
 
 def test_each_criterion_picks_by_its_own_measure():
     def chosen(criterion):
-        _, sweep = learn(Learner("mdi", criterion=criterion), draw_known(300), DEV)
+        sweep = BuiltIn("mdi", {"criterion": criterion})(draw_known(300), DEV).sweep
         assert len({trial.plain.states for trial in sweep.trials}) > 2
         return sweep.trials[sweep.chosen], sweep
 
@@ -37,17 +37,17 @@ def test_each_criterion_picks_by_its_own_measure():
 
 
 def test_the_walk_ends_where_the_states_explode(monkeypatch):
-    unbounded = learn(Learner("mdi"), TRAIN, DEV).sweep.trials
+    unbounded = BuiltIn("mdi")(TRAIN, DEV).sweep.trials
     monkeypatch.setattr(tuning, "_LEAST_BUDGET", 0)
     monkeypatch.setattr(alpha_search, "_STEPS_PER_STATE", 0.1)
-    assert 1 <= len(learn(Learner("mdi"), TRAIN, DEV).sweep.trials) < len(unbounded)
+    assert 1 <= len(BuiltIn("mdi")(TRAIN, DEV).sweep.trials) < len(unbounded)
 
 
 def test_the_sweep_does_not_depend_on_the_jobs():
     sweeps = []
     for jobs in (1, 3):
         with workers(jobs):
-            sweeps.append(learn(Learner("mdi"), TRAIN).sweep)
+            sweeps.append(BuiltIn("mdi")(TRAIN).sweep)
     assert sweeps[0] == sweeps[1]
 
 
@@ -59,13 +59,13 @@ def test_holding_out_loses_nothing_and_ignores_order():
 
 
 def test_a_single_string_can_be_tuned():
-    assert learn(Learner("mdi"), Counter({("a",): 1})).automaton.arc_count == 1
+    assert BuiltIn("mdi")(Counter({("a",): 1})).arc_count == 1
 
 
 @pytest.mark.parametrize("problem", [7, 9, 24])
 def test_pautomac_within_half_a_percent(corpora, problem):
     stem = f"{corpora}/pautomac/{problem}.pautomac"
-    automaton, _ = learn(Learner("mdi", merge="best"), read_sample(corpora / f"{stem}.train"))
+    automaton = BuiltIn("mdi", {"merge": "best"})(read_sample(corpora / f"{stem}.train"))
     strings = [string for string, _ in read_strings(corpora / f"{stem}.test")]
     ours, truth = (
         2 ** log_probabilities(automaton, strings, True),

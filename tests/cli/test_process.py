@@ -128,8 +128,11 @@ def test_the_wheel_is_whole_and_runs_where_nothing_can_be_cached(tmp_path):
     work.mkdir()
     homeless = {"PYTHONPATH": str(site), "HOME": os.devnull, "XDG_CACHE_HOME": os.devnull}
     script = (
-        "from regind.automata import prefix_tree as module; "
+        "from regind.automata.learners.merging import prefix_tree as module; "
         "print(module.__file__, len(module.build_prefix_tree({('a', 'b'): 1}).parents))"
     )
     result = subprocess.run([sys.executable, "-c", script], cwd=work, env=homeless, **PIPES)
-    assert result.stdout.split() == [str(site / "regind/automata/prefix_tree.py"), "3"]
+    assert result.stdout.split() == [
+        str(site / "regind/automata/learners/merging/prefix_tree.py"),
+        "3",
+    ]

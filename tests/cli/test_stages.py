@@ -203,9 +203,9 @@ def test_bad_input_gets_one_message_and_changes_nothing(regind, grammar, command
     ("damage", "message"),
     [
         (lambda text: text[:300], "cut short"),
-        (lambda text: text.replace('"version": 1', '"version": 99'), "Upgrade regind"),
+        (lambda text: text.replace('"version": 2', '"version": 99'), "Upgrade regind"),
         (lambda text: text.replace('"roots"', '"toors"'), "'roots' is missing"),
-        (lambda text: text.replace('["DT", 1,', '["DT", 999,'), "bad symbol, target or count"),
+        (lambda text: text.replace('["DT", 1,', '["DT", 999,'), "left, state 0 has an arc"),
         (lambda text: text.replace('"stop": 2', '"stop": -2'), "damaged"),
         (lambda text: text.replace('{"VBD": 1,', '{"XYZ": 1,'), "'XYZ' has no automata"),
         (lambda _: '{"weights": []}', "names no format"),

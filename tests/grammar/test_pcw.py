@@ -4,7 +4,7 @@ import nltk
 import pytest
 from hypothesis import given
 
-from regind.automata.learning import Learner
+from regind.automata.learners.table import BuiltIn
 from regind.grammar.bodies import Slot, extract_bodies
 from regind.grammar.export import as_nltk_pcfg, pcw_tree
 from regind.grammar.grammar import Grammar
@@ -64,7 +64,7 @@ def test_the_papers_adjective_grammar_gives_flat_trees():
 def test_a_collapsed_derivation_is_the_pcw_tree_of_the_parse(scheme):
     parsed = sentence("DT JJ NN VBD RB", [3, 3, 4, 0, 4])
     parsed.forms = parsed.tags
-    grammar = Grammar(learn_bodies(Learner("ngram"), extract_bodies([parsed], scheme))[0]).pcw
+    grammar = Grammar(learn_bodies(BuiltIn("ngram"), extract_bodies([parsed], scheme))).pcw
     assert grammar.collapse(best_derivation(grammar, parsed.tags)[0]) == pcw_tree(parsed)
 
 

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from regind.automata.formats.stored import automaton_to_json
 from regind.language.model_file import read_model, write_model
 from regind.studies.language_models.stages import read_outcome
 from regind.support.errors import RegindError
@@ -24,7 +25,9 @@ def test_an_automatons_counts_come_back_from_its_steps(tmp_path):
     write_model(tmp_path / "model.json", model, lowercase=True)
     stored = read_model(tmp_path / "model.json").model
     for ours, theirs in zip(model.members, stored.members, strict=True):
-        assert ours.memory.automaton.to_json() == theirs.memory.automaton.to_json()
+        assert automaton_to_json(ours.memory.automaton) == automaton_to_json(
+            theirs.memory.automaton
+        )
 
 
 def test_the_second_version_of_the_model_opens(fixtures):

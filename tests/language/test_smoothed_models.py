@@ -109,8 +109,8 @@ def test_a_class_automaton_is_scored_as_its_expansion():
     automaton, class_of = memory.automaton, dict(zip(sorted(words), memory.classes, strict=True))
     totals = Counter(class_of[word] for word in words.elements())
     expanded = {
-        (source, word): (target, uses / automaton.totals[source] * words[word] / totals[int(name)])
-        for source, name, target, uses in automaton.arcs()
+        (source, word): (target, probability * words[word] / totals[int(name)])
+        for source, name, target, probability in automaton.arcs()
         for word in words
         if class_of[word] == int(name)
     }

@@ -5,10 +5,11 @@ from collections import Counter
 from functools import cache
 from itertools import product
 
+import numpy as np
 from hypothesis import strategies as st
 
-from regind.automata.automaton import Arc, Automaton
-from regind.automata.scoring import log_probabilities
+from regind.automata.automaton import Automaton
+from regind.automata.smoothing import model_of
 from regind.grammar.bodies import SIDES, Bodies, Slot
 from regind.grammar.grammar import Grammar
 
@@ -34,21 +35,58 @@ def projective_trees(length):
     return list(trees(1, length + 1, 0))
 
 
-def tree_scorer(grammar):
+def body_probability(automaton, body, head=None, smooth=False):
+    """By listing the paths. In scheme one the head's own tag only chooses the entry."""
+    arcs = list(automaton.arcs())
+    paths = list(automaton.starts.items())
+    if head is not None:
+        paths = [
+            (a.target, p * a.probability) for q, p in paths for a in arcs if a[:2] == (q, head)
+        ]
+        paths = [(state, p / sum(each for _, each in paths)) for state, p in paths]
+    steps, stops = slow_steps(automaton, smooth)
+    for tag in body:
+        paths = [(target, p * each) for state, p in paths for target, each in steps(state, tag)]
+    return sum(p * stops[state] for state, p in paths)
+
+
+def slow_steps(automaton, smooth):
+    """Where a state goes on a tag, and with what probability; and its probability of stopping."""
+    model = model_of(automaton, smooth)
+    arcs = list(zip(automaton.arcs(), model.arc_probabilities, strict=True))
+
+    def steps(state, tag):
+        symbol = automaton.symbol_numbers.get(tag, len(automaton.alphabet))
+        (spare,), (target,) = model.without_arc(np.array([state]), np.array([symbol]))
+        return [(arc.target, p) for arc, p in arcs if arc[:2] == (state, tag)] or [(target, spare)]
+
+    return steps, model.stop_probabilities
+
+
+def tree_scorer(grammar, smooth=False):
     """A function that gives a tree's log2 probability, by walking the automata."""
 
     @cache
     def body_bits(tag, side, body):
-        automaton = grammar.automata.parts[grammar.automata.slot(tag, side)]
-        if grammar.automata.scheme == "many":
-            return log_probabilities(automaton, [body])[0]
-        # The head's own tag only chooses the entry, so its probability is taken out again.
-        (first,) = (arc for arc in automaton.arcs() if arc.source == 0 and arc.symbol == tag)
-        entering = math.log2(first.uses / automaton.totals[0])
-        return log_probabilities(automaton, [(tag, *body)])[0] - entering
+        automaton = grammar.automata[grammar.automata.slot(tag, side)]
+        head = tag if grammar.automata.scheme == "one" else None
+        probability = body_probability(automaton, body, head, smooth)
+        # The tags that an automaton lacks divide its unknown symbol by frequency.
+        lacking = {
+            t: grammar.tag_counts[t] + 1 for t in grammar.tags if t not in automaton.alphabet
+        }
+        probability *= math.prod(lacking[t] / sum(lacking.values()) for t in body if t in lacking)
+        return math.log2(probability) if probability else -math.inf
+
+    def root_weight(tag):
+        weights, trees = grammar.root_weights, grammar.automata.roots.total()
+        if not smooth:
+            return weights.get(tag, 0)
+        total = sum(weights.values()) * trees + 0.5 * (len(grammar.tags) + 1)
+        return (weights.get(tag, 0) * trees + 0.5) / total
 
     def bits(tags, heads):
-        weight = grammar.root_weights.get(tags[heads.index(0)], 0)
+        weight = root_weight(tags[heads.index(0)])
         total = math.log2(weight) if weight else -math.inf
         for word, tag in enumerate(tags, 1):
             mine = [other for other, head in enumerate(heads, 1) if head == word]
@@ -60,23 +98,33 @@ def tree_scorer(grammar):
 
 
 @st.composite
-def automata(draw, enters_by_tag):
+def automata(draw, enters_by_tag=False, deterministic=True):
     size = draw(st.integers(1, 4))
+    states = st.integers(0, size - 1)
     arcs = [
-        Arc(state, tag, draw(st.integers(0, size - 1)), uses)
+        (state, tag, target, uses)
         for state in range(size)
         for tag in TAGS
-        if (uses := draw(st.sampled_from([3, 1, 7, 0]))) or (uses := enters_by_tag and state == 0)
+        for target in sorted(draw(st.sets(states, min_size=1, max_size=1 if deterministic else 3)))
+        if (uses := draw(st.sampled_from([3, 1, 7, 0])) or int(enters_by_tag and state == 0))
     ]
-    leaving = {arc.source for arc in arcs}
-    stops = [draw(st.sampled_from([5, 2, 0])) or state not in leaving for state in range(size)]
-    return Automaton.from_arcs(arcs, stops)
+    # A state may do without a stop if it has an arc to a later one.
+    onward = {source for source, _, target, _ in arcs if target > source}
+    stops = {q: draw(st.sampled_from([5, 2, 0])) or int(q not in onward) for q in range(size)}
+    starts = {0: 2} if deterministic else {0: 2, draw(states): 1}
+    counted = Automaton.from_counts(arcs, stops, starts)
+    if deterministic or draw(st.booleans()):
+        return counted
+    return Automaton.from_arcs(counted.arcs(), counted.stops, counted.starts)
 
 
 @st.composite
-def grammars(draw):
+def grammars(draw, deterministic=True):
     scheme = draw(st.sampled_from(["many", "one"]))
     slots = [Slot(tag, side) for tag in (TAGS if scheme == "many" else [None]) for side in SIDES]
-    parts = {slot: draw(automata(scheme == "one")) for slot in slots}
+    parts = {slot: draw(automata(scheme == "one", deterministic)) for slot in slots}
     roots = Counter(draw(st.lists(st.sampled_from(TAGS), min_size=1, max_size=6)))
     return Grammar(Bodies(scheme, parts, roots), draw(st.sampled_from(["frequency", "uniform"])))
+
+
+any_grammars = st.booleans().flatmap(grammars)

@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -7,16 +8,23 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from regind.automata.automaton import Automaton
 from regind.corpora.catalogue import DEMO
 from regind.corpora.corpus import corpus_at
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.tree_perplexity import log2_probabilities
 from regind.grammar.annotated import AnnotationLearner, train_annotated
+from regind.grammar.bodies import Bodies, Slot
+from regind.grammar.grammar import Grammar
 from regind.grammar.latent.model import for_kernels
 from regind.grammar.latent.training import LatentLearner, train_latent
 from regind.numeric.arrays import offsets_of
 from regind.parsing import automaton_posteriors, latent_parser
-from regind.parsing.automaton_posteriors import AnnotatedParser, AutomatonPosteriorParser
+from regind.parsing.automaton_posteriors import (
+    AnnotatedParser,
+    AutomatonPosteriorParser,
+    InsideOutside,
+)
 from regind.parsing.forest import INCOMPLETE, Search, TagLattice, forest_within, whole_forest
 from regind.parsing.latent_chart import add_posteriors
 from regind.parsing.latent_items import new_chart
@@ -29,7 +37,7 @@ from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence, find_cycle
 from tests.grammar.slow_latent import random_grammar, tree_weight
 from tests.helpers import read_file, sentence
-from tests.parsing.slow_parsing import grammars, projective_trees, tag_strings, tree_scorer
+from tests.parsing.slow_parsing import any_grammars, projective_trees, tag_strings, tree_scorer
 
 
 def enumerated(length, weigh):
@@ -72,15 +80,35 @@ def test_the_best_tree_equals_enumeration(length, seed):
     assert scores.of_heads(heads).sum() == best
 
 
-@given(grammars(), tag_strings)
-def test_a_plain_grammars_posteriors_equal_enumeration(grammar, tags):
-    bits = tree_scorer(grammar)
+@given(any_grammars, tag_strings, st.booleans())
+def test_a_plain_grammars_posteriors_equal_enumeration(grammar, tags, smooth):
+    bits = tree_scorer(grammar, smooth)
     expected = enumerated(len(tags), lambda heads: 2 ** bits(tags, heads))
-    found = AutomatonPosteriorParser(grammar).posteriors(sentence(tags))
+    found = AutomatonPosteriorParser(grammar, smooth=smooth).posteriors(sentence(tags))
     assert found.fallback == (expected is None)
     assert found.arcs.sum(axis=1) == pytest.approx(1)
     if expected is not None:
         assert found.arcs == pytest.approx(expected, abs=1e-9)
+    chart = InsideOutside(grammar, smooth)
+    total, _ = chart.sums(sentence(tags), chart.unannotated(tags))
+    assert 2**total == pytest.approx(sum(2 ** bits(tags, t) for t in projective_trees(len(tags))))
+
+
+def test_posteriors_survive_probabilities_far_below_the_range_of_floats():
+    rare = 1e-120
+    arcs = [(0, "A", 0, rare), (0, "A", 1, 2 * rare), (1, "A", 0, 5 * rare)]
+    automaton = Automaton.from_arcs(arcs, {0: 1, 1: 1})
+    parts = dict.fromkeys((Slot("A", "left"), Slot("A", "right")), automaton)
+    grammar, tags = Grammar(Bodies("many", parts, Counter("A"))), ["A"] * 6
+    # Every tree has five arcs, so their rarity changes no posterior.
+    arcs = [(*arc[:3], arc[3] * 1e110) for arc in arcs]
+    parts = dict.fromkeys(parts, Automaton.from_arcs(arcs, {0: 1, 1: 1}))
+    bits = tree_scorer(Grammar(Bodies("many", parts, Counter("A"))))
+    found = AutomatonPosteriorParser(grammar).posteriors(sentence(tags))
+    assert not found.fallback
+    assert found.arcs == pytest.approx(
+        enumerated(6, lambda heads: 2 ** bits(tags, heads)), abs=1e-7
+    )
 
 
 @pytest.mark.parametrize("annotation", ["lexical", "parent"])
@@ -183,6 +211,7 @@ def test_a_chart_too_large_for_memory_is_refused(latent, demo, monkeypatch):
     parent = train_annotated(AnnotationLearner("parent"), demo[:5], demo[:5])
     for module in (automaton_posteriors, latent_parser):
         monkeypatch.setattr(module, "MOST_CHART_BYTES", 100)
+    monkeypatch.setattr(automaton_posteriors, "_FIRST_CELLS", 8)
     for parser in (AnnotatedParser(parent), LatentParser(latent)):
         with pytest.raises(RegindError, match=r"synthetic.mrg, line \d+: .* more than 2 GB"):
             parser.annotate(demo[:1])

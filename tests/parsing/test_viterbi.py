@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from regind.automata.learning import Learner
-from regind.automata.ngram import learn_ngram
+from regind.automata.learners.ngram import learn_ngram
+from regind.automata.learners.table import BuiltIn
 from regind.corpora.catalogue import DEMO
 from regind.grammar.bodies import Bodies, Slot, extract_bodies
 from regind.grammar.export import as_nltk_pcfg
@@ -28,7 +28,7 @@ from tests.parsing.slow_parsing import grammars, projective_trees, tag_strings, 
 @pytest.fixture(scope="module")
 def demo():
     sentences = read_file(DEMO)
-    automata, _ = learn_bodies(Learner("ngram"), extract_bodies(sentences[:1000], "one"))
+    automata = learn_bodies(BuiltIn("ngram"), extract_bodies(sentences[:1000], "one"))
     return Grammar(automata), sentences[1000:]
 
 
@@ -139,7 +139,9 @@ def test_the_length_limit(demo, caplog):
 
 def test_a_grammar_with_many_states_has_a_lower_limit():
     sample = {tuple(f"{number:010b}"): 1 for number in range(1024)}
-    parts = {Slot("0", side): learn_ngram(Counter(sample), 10) for side in ("left", "right")}
+    parts = {
+        Slot("0", side): learn_ngram(Counter(sample), context=10) for side in ("left", "right")
+    }
     parser = ViterbiParser(Grammar(Bodies("many", parts, Counter("0"))))
     with pytest.raises(RegindError, match="limit for parsing is 600"):
         list(annotate_all(parser, [sentence(["0"] * 601)]))

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from regind.automata.learning import Learner
+from regind.automata.learners.table import BuiltIn
 from regind.corpora.catalogue import DEMO
 from regind.grammar.bodies import Slot
 from regind.relations.clauses import clause_of_tree, treebank_clauses
@@ -36,7 +36,7 @@ def test_relations_are_read_from_the_verb_outward(clause):
     parts = relation_bodies([clause]).parts
     assert parts[Slot("VB", "left")] == Counter([("NP-SBJ", "NP-TMP")])
     assert parts[Slot(ANY_VERB, "right")] == Counter([("NP-OBJ", "NP-OBJ", "PP-DIR", "NO-FUNC")])
-    labelling, _ = learn_labelling(Learner("mdi", 0.01), [clause], [])
+    labelling, _ = learn_labelling(BuiltIn("mdi", {"alpha": 0.01}), [clause], [])
     assert labelling.pairs["NP-OBJ", "NN"] == 2
 
 

@@ -10,11 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regind.automata.automaton import Arc, Automaton
+from regind.automata.automaton import Automaton
 from regind.automata.scoring import log_probabilities
 from regind.grammar.bodies import SIDES, Bodies, Slot
 from regind.grammar.grammar import Grammar
-from regind.parsing.tables import UNITS_PER_BIT
+from regind.parsing.score_tables import UNITS_PER_BIT
 from regind.parsing.viterbi import Decoder
 from regind.relations.clauses import clause_at
 from regind.relations.grammars import ANY_VERB, LabelGrammar
@@ -32,12 +32,12 @@ def random_case(seed):
     def automaton(symbols):
         size = int(draw(1, 4))
         arcs = [
-            Arc(state, symbol, int(draw(size)), uses)
+            (state, symbol, int(draw(size)), uses)
             for state, symbol in product(range(size), symbols)
             if (uses := int(draw(12)))
         ]
-        leaving = {arc.source for arc in arcs}
-        return Automaton.from_arcs(arcs, [draw(state not in leaving, 12) for state in range(size)])
+        onward = {source for source, _, target, _ in arcs if target > source}
+        return Automaton.from_counts(arcs, {q: int(draw(q not in onward, 12)) for q in range(size)})
 
     def bodies(tags, symbols):
         slots = [Slot(tag, side) for tag in tags for side in SIDES]
@@ -163,9 +163,9 @@ def test_equation_2(case):
 def test_equation_2_by_hand():
     def strings(*counted):
         """Each string is one symbol, or none."""
-        arcs = [Arc(0, symbol, 1, uses) for symbol, uses in counted if symbol]
-        stops = [dict(counted).get("", 0), sum(arc.uses for arc in arcs)]
-        return Automaton.from_arcs(arcs, stops if arcs else stops[:1])
+        arcs = [(0, symbol, 1, uses) for symbol, uses in counted if symbol]
+        stops = {0: dict(counted).get("", 0), 1: sum(arc[3] for arc in arcs)}
+        return Automaton.from_counts(arcs, stops)
 
     def bodies(**sides):
         parts = {Slot(*name.split("_")): automaton for name, automaton in sides.items()}

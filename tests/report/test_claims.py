@@ -1,6 +1,6 @@
 import pytest
 
-from regind.automata.automaton import Arc, Automaton
+from regind.automata.automaton import Automaton
 from regind.report.claims import judge, level_claim, measured_claim
 from regind.report.drawings import draw_automaton
 from regind.report.results import Table
@@ -55,7 +55,7 @@ def test_a_term_is_explained_once_where_it_is_first_in_view():
 
 def test_a_drawing_has_no_isolated_state_and_names_the_marks():
     # State 2 is the busiest, but only a rare arc leads to it.
-    arcs = [Arc(0, ",", 1, 60), Arc(0, ".", 1, 39), Arc(0, "x", 2, 1), Arc(2, "x", 2, 500)]
-    drawing = draw_automaton("d", "D", Automaton.from_arcs(arcs, [0, 99, 1]))
+    arcs = [(0, ",", 1, 60), (0, ".", 1, 39), (0, "x", 2, 1), (2, "x", 2, 500)]
+    drawing = draw_automaton("d", "D", Automaton.from_counts(arcs, {1: 99, 2: 1}))
     assert [node.label for node in drawing.nodes] == ["state 0", "state 1"]
     assert [edge.label for edge in drawing.edges] == ["comma 0.60 | period 0.39"]

@@ -21,11 +21,13 @@ def command(automata: Path | None, output: Path | None) -> None:
     from regind.experiment.run_folder import RunFolder
     from regind.grammar.grammar import Grammar
     from regind.grammar.grammar_files import read_automata, write_grammar
+    from regind.support.errors import within
 
     config = options.stage_config()
     run = RunFolder(config)
-    parts = read_automata(automata or run.earlier(run.automata, "learn"))
-    grammar = Grammar(parts, config.assemble.root)
+    folder = automata or run.earlier(run.automata, "learn")
+    with within(path=folder):
+        grammar = Grammar(read_automata(folder), config.assemble.root).checked()
     write_grammar(output or run.grammar, grammar)
     meta, pseudo = grammar.meta_rule_count, grammar.rule_count - grammar.meta_rule_count
     console.wrote(f"{meta:,} meta-rules and {pseudo:,} pseudo-rules", output or run.grammar)

@@ -3,7 +3,7 @@ from typing import get_args
 
 import click
 
-from regind.automata.names import LearnerName, MergeChoice
+from regind.automata.learners.names import MergeChoice
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
@@ -14,10 +14,11 @@ from regind_cli.help_pages import Page
 @options.setting(
     "--learner",
     "learn.learner",
-    type=options.choice(*get_args(LearnerName)),
-    help="The algorithm; overlap is a bigram model with pairs for states.  "
-    "[default: mdi, or ngram with --context]",
+    metavar="NAME",
+    help="mdi, alergia, ngram, overlap (a bigram model with pairs for states), or a function of "
+    "--code.  [default: mdi, or ngram with --context]",
 )
+@options.code
 @options.setting(
     "--alpha",
     "learn.alpha",
@@ -63,6 +64,7 @@ from regind_cli.help_pages import Page
 def command(
     samples: Path | None,
     output: Path | None,
+    code: Path | None,
     dev: Path | None,
     sweep: Path | None,
     jobs: int | None,
@@ -78,7 +80,7 @@ def command(
 
     options.check_output(sweep)
     with workers(jobs, scheduler):
-        learned = learn_from_path(options.stage_config(), samples, dev, output, bool(sweep))
+        learned = learn_from_path(options.stage_config(), samples, dev, output, bool(sweep), code)
     if sweep:
         from regind.experiment.sweeps import sweep_table
         from regind.report.tables import write_table

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, get_args
 
 import click
 
-from regind.automata.names import MergeChoice, MergingName
+from regind.automata.learners.names import MergeChoice, MergingName
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 

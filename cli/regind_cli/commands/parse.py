@@ -17,8 +17,9 @@ from regind_cli.help_pages import Page
     "--decode",
     type=options.choice("viterbi", "posterior"),
     help="The most probable tree, or the one of minimum Bayes risk.  "
-    "[default: viterbi; posterior for a refined grammar]",
+    "[default: viterbi; posterior for a refined or non-deterministic grammar]",
 )
+@click.option("--smooth", is_flag=True, help="Smooth a grammar of automata for every sentence.")
 @click.option("--confidence", is_flag=True, help="Put each head's posterior in MISC.")
 @click.option("--retag", is_flag=True, help="Ignore the input's tags, and tag its words anew.")
 @click.option(
@@ -51,6 +52,7 @@ def command(
     inputs: tuple[Path, ...],
     output: Path | None,
     decode: Literal["viterbi", "posterior"] | None,
+    smooth: bool,
     confidence: bool,
     retag: bool,
     target: Literal["conllu", "trees"] | None,
@@ -91,7 +93,7 @@ def command(
     config = options.stage_config()
     run = RunFolder(config)
     chosen = ParseOptions(
-        *(config.assemble.root, decode, confidence, retag, as_trees, function_tags),
+        *(config.assemble.root, decode, confidence, retag, as_trees, function_tags, smooth),
         layout=next((each for each in LAYOUTS if each == config.corpus.format), "text"),
         offsets=offsets,
         stop_after=stop_after,

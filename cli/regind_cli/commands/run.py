@@ -31,6 +31,7 @@ _RUNS = Path("runs")
     multiple=True,
     help="Run once for each value of this config key; may be repeated, for a grid.",
 )
+@options.code
 @options.seed
 @options.jobs
 @options.scheduler
@@ -42,6 +43,7 @@ def command(
     studies: tuple[str, ...],
     output: Path | None,
     vary: tuple[str, ...],
+    code: Path | None,
     jobs: int | None,
     scheduler: str | None,
     summary: bool,
@@ -65,7 +67,7 @@ def command(
     names = [each for name in studies for each in (paper_studies() if name == _ALL else [name])]
     several = summary or len(names) > 1
     with console.without_notices(everything=several):
-        planned, grids = _plan(list(dict.fromkeys(names)), vary, output, several)
+        planned, grids = _plan(list(dict.fromkeys(names)), vary, output, several, code)
         if dry_run:
             _explain(planned, grids, force, several)
             return
@@ -81,15 +83,21 @@ def command(
 
 
 def _plan(
-    names: Sequence[str], vary: Sequence[str], output: Path | None, several: bool
+    names: Sequence[str],
+    vary: Sequence[str],
+    output: Path | None,
+    several: bool,
+    code_file: Path | None,
 ) -> "tuple[list[Planned], list[Grid]]":
     """All are planned before any runs, so that a mistake in the settings shows at once."""
+    from regind.automata.learners.own import Code
     from regind.experiment.batch import Planned
     from regind.experiment.grid import axes_of, flag_axis
     from regind.experiment.layers import setting_layer
     from regind.experiment.runner import plan_study
     from regind.studies import configured, plan_grid, study_and_layers
 
+    code = Code.read(code_file) if code_file else None
     planned, grids, shorts = [], [], [Path(name).stem for name in names]
     for number, (given, short) in enumerate(zip(names, shorts, strict=True)):
         if short in shorts[:number]:
@@ -99,10 +107,13 @@ def _plan(
         name, layers = study_and_layers(given, [*options.layers(), *place])
         if axes := axes_of(layers, list(map(flag_axis, vary))):
             with console.without_notices(everything=True):
-                grids.append(plan_grid(name, layers, axes))
+                grids.append(plan_grid(name, layers, axes, code))
         else:
             study, config = configured(name, layers)
-            planned.append(Planned(short, study.title, plan_study(study, config)))
+            planned.append(Planned(short, study.title, plan_study(study, config, code)))
+    plans = [each.plan for each in planned] + [plan for grid in grids for _, plan in grid.runs]
+    if code and not any(plan.runs_code for plan in plans):
+        console.log.warning("No row under compare.own names a function of %s.", code.file)
     return planned, grids
 
 

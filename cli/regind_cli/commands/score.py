@@ -22,21 +22,20 @@ from regind_cli.help_pages import Page
 def command(
     automaton: Path, strings: Path, smooth: bool, probabilities: Path | None, as_json: bool
 ) -> None:
-    """Score an automaton on strings: PP, MS, states and edges."""
+    """Score an automaton on strings: PP, MS, states and edges.
+
+    AUTOMATON is regind's JSON, OpenFst's text form, or a PAutomaC model.
+    """
     from dataclasses import asdict
 
-    from regind.automata.automaton import read_automaton
+    from regind.automata.formats.reading import read_automaton
     from regind.automata.sample import count_strings, read_strings
     from regind.automata.scoring import log_probabilities, probability_text, score
-    from regind.support.archive import read_any_document
     from regind.support.files import write_text
 
     options.check_output(probabilities)
     reading = options.stage_config().corpus.reading()
-    model, lines = (
-        read_automaton(automaton, read_any_document(automaton)),
-        list(read_strings(strings, reading)),
-    )
+    model, lines = read_automaton(automaton), list(read_strings(strings, reading))
     if probabilities:
         bits = log_probabilities(model, [string for string, _ in lines], smooth)
         write_text(probabilities, "".join(f"{probability_text(each)}\n" for each in bits.tolist()))

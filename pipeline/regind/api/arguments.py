@@ -9,8 +9,15 @@ from regind.api import interchange
 from regind.api.document import Document
 from regind.api.given_sentences import sentences_in
 from regind.corpora.reader import read_sentences
-from regind.experiment.layers import Layer, setting_layer
-from regind.studies.rule_bodies.config import RuleBodiesConfig
+from regind.experiment.layers import Layer, resolve, setting_layer
+from regind.experiment.settings import (
+    CorpusSettings,
+    EvaluateSettings,
+    Section,
+    Seed,
+    SelectSettings,
+)
+from regind.experiment.stage_settings import AssembleSettings, ExtractSettings, LearnSettings
 from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence
 
@@ -30,9 +37,20 @@ def layers_of(seed: int, **sections: dict[str, Any]) -> list[Layer]:
     return [*layers, setting_layer("seed", seed, "seed")]
 
 
-def stage_config(seed: int = 0, **sections: dict[str, Any]) -> RuleBodiesConfig:
-    """The settings of the single stages, with these arguments."""
-    return RuleBodiesConfig.load("rule-bodies", layers_of(seed, **sections))
+class StageSettings(Section):
+    """What the public functions' arguments must be. A field is set only if it was given."""
+
+    seed: Seed = 0
+    corpus: CorpusSettings = CorpusSettings()
+    select: SelectSettings = SelectSettings()
+    extract: ExtractSettings = ExtractSettings()
+    learn: LearnSettings = LearnSettings()
+    assemble: AssembleSettings = AssembleSettings()
+    evaluate: EvaluateSettings = EvaluateSettings(punctuation="auto")
+
+
+def stage_settings(seed: int = 0, **sections: dict[str, Any]) -> StageSettings:
+    return resolve(StageSettings, layers_of(seed, **sections))
 
 
 def paths_in(treebank: Treebank, strings_are_text: bool = False) -> list[Path]:

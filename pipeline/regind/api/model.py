@@ -10,14 +10,21 @@ from regind.api import interchange
 from regind.api.arguments import PathLike, Treebank, paths_in
 from regind.api.document import Document, document_of
 from regind.api.given_sentences import sentences_in
+from regind.api.grammar import Grammar, internal_grammar
 from regind.api.mistakes import as_meant
 from regind.corpora.reader import read_sentences
 from regind.grammar.export import pcw_tree
-from regind.grammar.grammar import Grammar
 from regind.models.formats import ModelFile, checked
-from regind.models.loading import ParseOptions, StringScorer, chain_of, whole_parser
+from regind.models.loading import (
+    ParseOptions,
+    StringScorer,
+    chain_of,
+    grammar_chain,
+    grammar_parser,
+    whole_parser,
+)
 from regind.models.model import Chain, annotate_all, annotate_texts
-from regind.parsing.viterbi import ViterbiParser
+from regind.parsing.decoders import DecodingRule
 from regind.support.errors import RegindError
 from regind.support.parallel import workers
 from regind.support.pickling import packed, unpacked
@@ -93,6 +100,8 @@ class Model:
         trees: bool = False,
         retag: bool = False,
         function_tags: bool = False,
+        decode: DecodingRule | None = None,
+        smooth: bool = False,
         jobs: int | None = None,
     ) -> list[Any]:
         """Parse into a `DependencyGraph` for each sentence. An induced model always gives trees.
@@ -105,6 +114,9 @@ class Model:
                 PCW trees from a dependency grammar.
             retag: Ignore the given tags.
             function_tags: Give phrases tags such as -SBJ.
+            decode: For a grammar of automata, "viterbi" or "posterior". The default is Viterbi,
+                unless the grammar is non-deterministic.
+            smooth: Smooth such a grammar for every sentence, not only where it has no parse.
             jobs: How many cores to use; by default all.
 
         Example:
@@ -112,9 +124,10 @@ class Model:
             >>> print(tree)
             (S (NP (DT The) (NN baker)) (VP (VBD slept)) (. .))
         """
-        is_whole = self._parser_for(ParseOptions()).tokenise is not None
+        options = ParseOptions(decode=decode, smooth=smooth)
+        is_whole = self._parser_for(options).tokenise is not None
         phrases = function_tags or (trees and is_whole)
-        options = ParseOptions(retag=retag, phrases=phrases, function_tags=function_tags)
+        options = replace(options, retag=retag, phrases=phrases, function_tags=function_tags)
         parser = checked(self._parser_for(options), options)
         with workers(jobs):
             parsed = list(annotate_all(parser, _input_of(parser, sentences)))
@@ -206,6 +219,8 @@ def load(
     if abbreviations is not None or encoder is not None:
         remedy = "`abbreviations` and `encoder` are for a model from `train`."
         raise RegindError("this is no whole parser", remedy, stored.path)
+    if stored.handlers.parser is grammar_parser:
+        return _model_of_grammar(Grammar.read(path))
     if scorer := stored.handlers.scorer:
         return Model(scorer=scorer(*stored))
     return model_of_chain(stored.parser(ParseOptions()))
@@ -216,6 +231,8 @@ def parse(
     sentences: Treebank,
     *,
     trees: bool = False,
+    decode: DecodingRule | None = None,
+    smooth: bool = False,
     jobs: int | None = None,
 ) -> list[Any]:
     """Parse with what `assemble` gave, or with any model. `load` saves reading a file each time.
@@ -224,6 +241,8 @@ def parse(
         grammar: A grammar, a model, or the path of one.
         sentences: What `Model.parse` takes.
         trees: Give `nltk.Tree`s in place of `DependencyGraph`s, as `Model.parse` does.
+        decode: As in `Model.parse`.
+        smooth: As in `Model.parse`.
         jobs: How many cores to use; by default all.
 
     Example:
@@ -232,10 +251,10 @@ def parse(
         'sleep'
     """
     if isinstance(grammar, Grammar):
-        grammar = model_of_chain(Chain.of(ViterbiParser(grammar)))
+        grammar = _model_of_grammar(grammar)
     elif not isinstance(grammar, Model):
         grammar = load(grammar)
-    return grammar.parse(sentences, trees=trees, jobs=jobs)
+    return grammar.parse(sentences, trees=trees, decode=decode, smooth=smooth, jobs=jobs)
 
 
 def model_of_whole_parser(parser: "WholeParser") -> Model:
@@ -248,7 +267,13 @@ def model_of_chain(parser: Chain) -> Model:
     return Model(partial(_whatever_the_options, parser))
 
 
-def _whatever_the_options(parser: Chain, _: ParseOptions) -> Chain:
+def _model_of_grammar(grammar: Grammar) -> Model:
+    return Model(partial(grammar_chain, internal_grammar(grammar)))
+
+
+def _whatever_the_options(parser: Chain, options: ParseOptions) -> Chain:
+    if options.decode or options.smooth:
+        raise RegindError("this is no grammar of automata", "Leave out `decode` and `smooth`.")
     return parser
 
 

@@ -2,25 +2,29 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Integral
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias, overload
 
 from regind.api import interchange
-from regind.api.arguments import PathLike, Treebank, parsed_sentences, stage_config
+from regind.api.arguments import PathLike, Treebank, parsed_sentences, stage_settings
+from regind.api.grammar import Grammar
 from regind.automata.automaton import Automaton
-from regind.automata.names import LearnerName, MergeChoice
-from regind.automata.sample import Sample
+from regind.automata.learners.names import Criterion, MergeChoice
+from regind.automata.sample import Sample, as_string
 from regind.corpora.reader import read_sentences
 from regind.evaluation import scoring
 from regind.evaluation.punctuation import Punctuation
+from regind.grammar import grammar as internal
 from regind.grammar.bodies import Bodies, Scheme, extract_bodies
-from regind.grammar.grammar import Grammar, RootWeights
-from regind.grammar.grammar_files import write_grammar
+from regind.grammar.grammar import RootWeights
 from regind.grammar.training import learn_bodies
-from regind.studies.rule_bodies.learning import implied_settings
 from regind.support.errors import RegindError
 from regind.support.parallel import workers
+
+# Lists of symbols or texts to split at white space, or a mapping from those to their counts.
+Strings: TypeAlias = Iterable[str | Sequence[str]] | Mapping[Any, int]
 
 
 def read(
@@ -55,7 +59,7 @@ def read(
         >>> len(regind.read("demo", trees=True))
         2000
     """
-    config = stage_config(
+    config = stage_settings(
         corpus={"head_rules": os.fspath(head_rules), "format": format, "encoding": encoding}
         | {"tags": tags, "skip_bad": skip_bad},
         select={
@@ -79,53 +83,73 @@ def extract(
 ) -> Bodies[Sample]:
     """The rule bodies of trees or graphs, for `learn`.
 
+    `samples[tag, side]` is a Counter of tuples of tags. In scheme one the tag is None.
+
     Args:
         treebank: A path or the name of a corpus, or `nltk.Tree`s or `DependencyGraph`s.
         scheme: "many" for two samples for each tag, or "one" for two in all.
         head_rules: As in `read`.
 
     Example:
-        >>> samples = regind.extract("demo", scheme="one")
+        >>> samples = regind.extract("demo")
+        >>> samples["DT", "right"].most_common(1)[0][0]
+        ()
     """
     sentences = parsed_sentences(treebank, head_rules)
-    return extract_bodies(sentences, stage_config(extract={"scheme": scheme}).extract.scheme)
+    return extract_bodies(sentences, stage_settings(extract={"scheme": scheme}).extract.scheme)
 
 
-def learn(
-    samples: Bodies[Sample],
+@overload
+def learn(samples: Bodies[Sample], **settings: Any) -> Bodies[Automaton]: ...
+@overload
+def learn(samples: Strings, **settings: Any) -> Automaton: ...
+def learn(  # type: ignore[misc]
+    samples: Bodies[Sample] | Strings,
     *,
-    learner: LearnerName | None = None,
+    learner: str | Callable[..., Automaton] | None = None,
     alpha: float | Literal["auto"] | None = None,
     merge: MergeChoice | None = None,
     context: int | None = None,
-    dev: Bodies[Sample] | None = None,
-    criterion: Literal["likelihood", "q", "paper"] | None = None,
+    dev: Bodies[Sample] | Strings | None = None,
+    criterion: Criterion | None = None,
     seed: int = 0,
     jobs: int | None = None,
-) -> Bodies[Automaton]:
-    """An automaton for each sample, for `assemble`. None stands for the command's default.
+) -> Bodies[Automaton] | Automaton:
+    """An automaton for each sample, or one for bare strings. None is the command's default.
 
     Args:
-        samples: What `extract` gave.
-        learner: The algorithm; by default MDI, or n-grams if `context` is given.
+        samples: What `extract` gave. Or strings: lists of symbols, texts to split at white space,
+            or a Counter of tuples.
+        learner: A built-in one's name; by default MDI, or n-grams if `context` is given. Or your
+            own function from a sample and a dev sample, which may be None, to an `Automaton`.
         alpha: The merging threshold, or "auto" to tune it for each automaton.
         merge: Take the "first" merge that passes, or the "best".
         context: How many symbols make an n-gram's state.
-        dev: Samples to tune alpha on; by default a tenth of `samples`.
+        dev: Held-out samples of the same kind. Without them alpha is tuned on a tenth of `samples`.
         criterion: What tuning goes by.
         seed: For all that is random.
-        jobs: How many cores to use; by default all.
+        jobs: How many cores to use; by default all, but one for your own function.
 
     Example:
         >>> automata = regind.learn(regind.extract("demo"), alpha=0.001)
+        >>> automata["DT", "right"].is_deterministic
+        True
+        >>> regind.learn([["a", "b"], ["a"]], context=1)
+        <Automaton of 3 states and 2 arcs over 2 symbols, deterministic>
     """
-    _expect(samples, Counter, "extract")
-    _expect(dev or samples, Counter, "extract")
-    given = {"learner": learner, "alpha": alpha, "merge": merge, "context": context}
-    config = stage_config(learn=given | {"criterion": criterion}, seed=seed)
-    chosen = implied_settings(config, dev is not None).for_scheme(samples.scheme, config.seed)
+    given = {"alpha": alpha, "merge": merge, "context": context, "criterion": criterion}
+    named = {} if callable(learner) else {"learner": learner}
+    settings = stage_settings(learn=given | named, seed=seed)
+    if callable(learner):
+        chosen, jobs = settings.learn.from_function(learner, settings.seed), jobs or 1
+    else:
+        scheme = samples.scheme if isinstance(samples, Bodies) else "one"
+        chosen = settings.learn.implied(dev is not None).built_in(scheme, settings.seed)
     with workers(jobs):
-        return learn_bodies(chosen, samples, dev)[0]
+        if not isinstance(samples, Bodies):
+            return chosen(_sample_of(samples), None if dev is None else _sample_of(dev))
+        held_out = None if dev is None else _expect(dev, Counter, "extract")
+        return learn_bodies(chosen, _expect(samples, Counter, "extract"), held_out)
 
 
 def assemble(
@@ -142,10 +166,11 @@ def assemble(
         >>> automata = regind.learn(regind.extract("demo"))
         >>> grammar = regind.assemble(automata, path="grammar.json")
     """
-    _expect(automata, Automaton, "learn")
-    grammar = Grammar(automata, stage_config(assemble={"root": root}).assemble.root)
+    parts = _expect(automata, Automaton, "learn").copy()
+    weights = stage_settings(assemble={"root": root}).assemble.root
+    grammar = Grammar(internal.Grammar(parts, weights).checked())
     if path is not None:
-        write_grammar(Path(path), grammar)
+        grammar.save(path)
     return grammar
 
 
@@ -174,7 +199,7 @@ def evaluate(
         >>> regind.evaluate("demo:test", regind.read("demo:test"))["uas"]
         1.0
     """
-    config = stage_config(evaluate={"punctuation": punctuation})
+    config = stage_settings(evaluate={"punctuation": punctuation})
     truths = parsed_sentences(gold, head_rules, keep_failures=True)
     guesses = parsed_sentences(predicted, head_rules, keep_failures=True, predicted=True)
     if convention not in ("2004", "2002", "evalb"):
@@ -186,7 +211,21 @@ def evaluate(
     return scoring.evaluate(truths, guesses, "brackets" if max_words else kind, conventions)
 
 
-def _expect(bodies: object, part_type: type, function: str) -> None:
-    parts = bodies.parts.values() if isinstance(bodies, Bodies) else [None]
-    if not all(isinstance(part, part_type) for part in parts):
+def _expect(bodies: object, part_type: type, function: str) -> Bodies[Any]:
+    if not isinstance(bodies, Bodies) or not all(isinstance(p, part_type) for p in bodies.values()):
         raise TypeError(f"expected what `{function}` returns")
+    return bodies
+
+
+def _sample_of(strings: Any) -> Sample:
+    if isinstance(strings, str | os.PathLike | Bodies) or not isinstance(strings, Iterable):
+        raise TypeError("expected what `extract` returns, or a list of strings")
+    counted = strings.items() if isinstance(strings, Mapping) else ((each, 1) for each in strings)
+    sample: Sample = Counter()
+    for string, count in counted:
+        if not isinstance(count, Integral) or count < 0:
+            raise TypeError(f"expected whole counts that are not negative, not {count!r}")
+        sample[as_string(string)] += int(count)
+    if not +sample:
+        raise RegindError("there are no strings", "Give at least one.")
+    return +sample

@@ -1,16 +1,25 @@
 """Samples: bags of strings, and their form as arrays."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from regind.corpora.reader import DEFAULT_READING, read_sentences
+from regind.support.text import split_fields
 from regind.treebank.options import Reading
 
 String = tuple[str, ...]
 Sample = Counter[String]
+
+
+def as_string(given: str | Sequence[str]) -> String:
+    """A string that a program gives: its symbols, or a text to split at white space."""
+    string = tuple(split_fields(given) if isinstance(given, str) else given)
+    if not all(isinstance(symbol, str) for symbol in string):
+        raise TypeError("expected symbols or words as str")
+    return string
 
 
 def read_strings(path: Path, reading: Reading = DEFAULT_READING) -> Iterator[tuple[String, int]]:

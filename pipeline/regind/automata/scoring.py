@@ -3,41 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import MIN_EMIN, Context, Decimal
-from typing import Protocol
 
 import numpy as np
 
-from regind.automata.automaton import NO_ARC, START, Automaton
+from regind.automata.automaton import Automaton
 from regind.automata.sample import Sample, String
-from regind.automata.smoothing import Smoothed
-from regind.numeric.arrays import Floats, Ints
+from regind.automata.smoothing import Unsmoothed, model_of
+from regind.numeric.arrays import Floats
 from regind.numeric.symbols import Encoded, encode
-
-
-class StringModel(Protocol):
-    """An automaton with some way of turning its counts into probabilities."""
-
-    @property
-    def stop_probabilities(self) -> Floats: ...
-
-    def step(self, states: Ints, symbols: Ints) -> tuple[Floats, Ints]: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Unsmoothed:
-    automaton: Automaton
-
-    @property
-    def stop_probabilities(self) -> Floats:
-        return self.automaton.stop_probabilities
-
-    def step(self, states: Ints, symbols: Ints) -> tuple[Floats, Ints]:
-        arcs = self.automaton.find_arcs(states, symbols)
-        found = arcs != NO_ARC
-        probabilities, following = np.zeros(len(arcs)), states.copy()
-        probabilities[found] = self.automaton.arc_probabilities[arcs[found]]
-        following[found] = self.automaton.targets[arcs[found]]
-        return probabilities, following
 
 
 @dataclass(frozen=True)
@@ -49,17 +22,19 @@ class Score:
     edges: int
 
 
-def model_of(automaton: Automaton, smooth: bool) -> StringModel:
-    return Smoothed(automaton) if smooth else Unsmoothed(automaton)
+def string_bits(model: Unsmoothed, strings: Encoded) -> Floats:
+    """The log2 probability of each string, minus infinity if it is not accepted."""
+    if model.automaton.is_deterministic:
+        return _along_one_path(model, strings)
+    from regind.automata.forward import sum_over_paths  # Only this needs compiled code.
+
+    return sum_over_paths(model, strings)
 
 
-def walk(model: StringModel, strings: Encoded) -> Floats:
-    """The log2 probability of each string, minus infinity if it is not accepted.
-
-    All the strings advance together, one position at a time.
-    """
+def _along_one_path(model: Unsmoothed, strings: Encoded) -> Floats:
+    """All the strings advance together, one position at a time."""
     starts, lengths = strings.offsets[:-1], np.diff(strings.offsets)
-    states = np.full(len(lengths), START, np.int64)
+    states = np.full(len(lengths), model.automaton.start_states[0], np.int64)
     bits = np.zeros(len(lengths))
     going = np.arange(len(lengths))
     with np.errstate(divide="ignore"):
@@ -74,7 +49,7 @@ def walk(model: StringModel, strings: Encoded) -> Floats:
 def log_probabilities(
     automaton: Automaton, strings: Sequence[String], smooth: bool = False
 ) -> Floats:
-    return walk(model_of(automaton, smooth), encode(strings, automaton.symbol_numbers))
+    return string_bits(model_of(automaton, smooth), encode(strings, automaton.symbol_numbers))
 
 
 def probability_text(bits: float) -> str:
@@ -91,18 +66,19 @@ class Scorer:
         strings = sorted(sample)
         self.strings = encode(strings, symbol_numbers)
         self.counts = np.array([sample[string] for string in strings], np.int64)
-        self._known: dict[tuple[bool, bytes, bytes], Score] = {}
+        self._known: dict[tuple[object, ...], Score] = {}
 
     def score(self, automaton: Automaton, smooth: bool = False) -> Score:
         """Neighbouring alphas often give one automaton, which is then scored only once."""
-        arrays = automaton.sources, automaton.symbols, automaton.targets, automaton.counts
-        key = (smooth, b"".join(array.tobytes() for array in arrays), automaton.stops.tobytes())
+        arrays = automaton.sources, automaton.symbols, automaton.targets, automaton.arc_weights
+        ends = automaton.start_probabilities, automaton.stop_weights
+        key = (smooth, *(array.tobytes() for array in (*arrays, *ends)))
         if key not in self._known:
             self._known[key] = self._measure(automaton, smooth)
         return self._known[key]
 
     def _measure(self, automaton: Automaton, smooth: bool) -> Score:
-        bits = walk(model_of(automaton, smooth), self.strings)
+        bits = string_bits(model_of(automaton, smooth), self.strings)
         accepted = np.isfinite(bits)
         counts = self.counts[accepted]
         events = (counts * (np.diff(self.strings.offsets)[accepted] + 1)).sum()

@@ -1,21 +1,16 @@
 """Parses as one SVG image: labelled arcs, or phrase-structure trees."""
 
-import unicodedata
 from collections.abc import Iterable
-from html import escape
 from typing import NamedTuple
 
 from regind.drawing.arcs import PlacedArc, dependency_arcs
-from regind.support.text import printable
+from regind.drawing.shapes import image, text, text_width
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import Tree
 
 # In pixels.
-_CHARACTER, _GAP, _LEVEL, _LINE, _MARGIN = 8, 18, 26, 17, 16
+_GAP, _LEVEL, _LINE, _MARGIN = 18, 26, 17, 16
 
-# The looks are attributes. Inside a web page, a style sheet would apply to all of the page, and
-# the page's own rules would apply to our classes.
-_DEFAULTS = 'font-family="sans-serif" font-size="13" text-anchor="middle" fill="#111"'
 _TAG = ' font-size="11" fill="#555"'
 _LABEL = ' font-size="11" fill="#0b5c97" stroke="#fff" stroke-width="4" paint-order="stroke"'
 
@@ -37,10 +32,7 @@ def render_svg(sentences: Iterable[Sentence], arcs: bool) -> str:
         )
         groups += [f'<g transform="translate({_MARGIN} {height:.0f})">', *figure.shapes, "</g>"]
         width, height = max(width, figure.width + 2 * _MARGIN), height + figure.height + 2 * _MARGIN
-    size = f'width="{width:.0f}" height="{height:.0f}"'
-    view = f'viewBox="0 0 {width:.0f} {height:.0f}"'
-    top = f'<svg xmlns="http://www.w3.org/2000/svg" {size} {view} {_DEFAULTS}>'
-    return "\n".join([top, f'<rect {size} fill="#fff"/>', *groups, "</svg>\n"])
+    return image(groups, width, height)
 
 
 def _dependencies(sentence: Sentence) -> _Figure:
@@ -51,9 +43,9 @@ def _dependencies(sentence: Sentence) -> _Figure:
     base = _LEVEL * (max((arc.level for arc in arcs), default=0) + 1.3)  # Where the arcs end.
     shapes, middles, width = [], [], 0.0
     for form, tag, relation in zip(sentence.forms, sentence.tags, relations, strict=True):
-        room = max(map(_width, (form, tag, relation))) + _GAP
+        room = max(map(text_width, (form, tag, relation))) + _GAP
         middles.append(middle := width + room / 2)
-        shapes += [_text(form, middle, base + _LINE), _text(tag, middle, base + 2 * _LINE, _TAG)]
+        shapes += [text(form, middle, base + _LINE), text(tag, middle, base + 2 * _LINE, _TAG)]
         width += room
     labels = []  # They come last, so that no line is drawn over them.
     for arc in arcs:
@@ -63,7 +55,7 @@ def _dependencies(sentence: Sentence) -> _Figure:
     for head, relation, middle in zip(heads, relations, middles, strict=True):
         if not head:
             shapes.append(_line(f"M{middle:.1f} 14V{base:.1f}") + _tip(middle, base))
-            labels.append(_text(relation or "root", middle, 10, _LABEL))
+            labels.append(text(relation or "root", middle, 10, _LABEL))
     return _Figure(width, base + 2 * _LINE, shapes + labels)
 
 
@@ -76,7 +68,7 @@ def _arc(arc: PlacedArc, relation: str, middles: list[float], base: float) -> tu
     up = f"M{start:.1f} {base:.1f}V{top + 10:.1f}q0 -10 {bend:.1f} -10"
     across = f"H{end - bend:.1f}"
     down = f"q{bend:.1f} 0 {bend:.1f} 10V{base:.1f}"
-    label = _text(relation, (start + end) / 2, top - 3, _LABEL)
+    label = text(relation, (start + end) / 2, top - 3, _LABEL)
     return _line(up + across + down) + _tip(end, base), label
 
 
@@ -89,31 +81,21 @@ def _phrases(tree: Tree) -> _Figure:
     def place(node: Tree, children: list[tuple[float, float]]) -> tuple[float, float]:
         nonlocal width
         if node.word is not None:
-            room = max(_width(node.word), _width(node.label), 40) + _GAP
+            room = max(text_width(node.word), text_width(node.label), 40) + _GAP
             middle, width = width + room / 2, width + room
             shapes.extend(
-                (_text(node.label, middle, base, _TAG), _text(node.word, middle, base + _LINE))
+                (text(node.label, middle, base, _TAG), text(node.word, middle, base + _LINE))
             )
             return middle, base
         x, y = (children[0][0] + children[-1][0]) / 2, min(low for _, low in children) - step
         shapes.extend(
             _line(f"M{x:.1f} {y + 5:.1f}v8H{at:.1f}V{low - 13:.1f}") for at, low in children
         )
-        shapes.append(_text(node.label, x, y, _LABEL))
+        shapes.append(text(node.label, x, y, _LABEL))
         return x, y
 
     tree.fold(place)
     return _Figure(width, base + _LINE, shapes)
-
-
-def _width(text: str) -> int:
-    return _CHARACTER * sum(
-        1 + (unicodedata.east_asian_width(each) in "WF") for each in printable(text)
-    )
-
-
-def _text(text: str, x: float, y: float, looks: str = "") -> str:
-    return text and f'<text x="{x:.1f}" y="{y:.1f}"{looks}>{escape(printable(text))}</text>'
 
 
 def _line(path: str) -> str:

@@ -16,7 +16,7 @@ from regind.grammar.latent.trees import EStep, encode_trees
 from regind.grammar.refining import RefinedGrammar
 from regind.numeric.arrays import Floats
 from regind.numeric.symbols import numbering
-from regind.parsing.tables import UNITS_PER_BIT, Tables, build_tables
+from regind.parsing.score_tables import UNITS_PER_BIT, ScoreTables, build_score_tables
 from regind.treebank.projection import projectivised
 from regind.treebank.sentence import Sentence
 
@@ -38,7 +38,10 @@ def log2_probabilities(grammar: RefinedGrammar, sentences: Sequence[Sentence]) -
     lifted = [each.parsed(projectivised(each.required_heads())) for each in sentences]
     if isinstance(grammar, LatentGrammar):
         return _under_mixture(grammar, lifted)
-    tables, numbers = build_tables(grammar.grammar, smooth=True), numbering(grammar.grammar.tags)
+    tables, numbers = (
+        build_score_tables(grammar.grammar, smooth=True),
+        numbering(grammar.grammar.tags),
+    )
     return np.array([_under_automata(grammar, tables, numbers, each) for each in lifted])
 
 
@@ -56,7 +59,7 @@ def _under_mixture(grammar: LatentGrammar, sentences: Sequence[Sentence]) -> Flo
 
 
 def _under_automata(
-    grammar: AnnotatedGrammar, tables: Tables, numbers: dict[str, int], sentence: Sentence
+    grammar: AnnotatedGrammar, tables: ScoreTables, numbers: dict[str, int], sentence: Sentence
 ) -> float:
     symbols = grammar.symbols(sentence)
     roots = [symbols[word - 1] for word in sentence.dependents()[0]]
@@ -68,7 +71,7 @@ def _under_automata(
     return score / UNITS_PER_BIT - sum(map(grammar.log2_share, symbols))
 
 
-def _body_score(tables: Tables, side: int, head: int, dependents: Sequence[int]) -> int:
+def _body_score(tables: ScoreTables, side: int, head: int, dependents: Sequence[int]) -> int:
     automaton, state, score = tables.automaton[side, head], tables.entry[side, head], 0
     for tag in dependents:
         column = tables.column[automaton, tag]

@@ -9,7 +9,7 @@ from regind.experiment.runner import execute
 from regind.report.page import write_index
 from regind.report.results import read_results
 from regind.report.summary import Outcome
-from regind.support.errors import RegindError
+from regind.support.errors import RegindError, UserCodeError
 
 
 class Planned(NamedTuple):
@@ -37,7 +37,8 @@ def execute_all(
         try:
             execute(plan, force, begin)
         except RegindError as error:
-            if isinstance(error.__cause__, OSError):  # The fault is not the corpus's.
+            # These faults are not the corpus's.
+            if isinstance(error.__cause__, OSError) or isinstance(error, UserCodeError):
                 raise
             refusals.append(error)
             outcomes.append(Outcome(title, plan.folder, None, str(error)))

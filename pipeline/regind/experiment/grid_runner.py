@@ -11,7 +11,7 @@ from regind.experiment.runner import Study, execute
 from regind.report.grid_findings import GridRun
 from regind.report.grid_page import write_grid
 from regind.report.results import Results, read_results
-from regind.support.errors import RegindError
+from regind.support.errors import RegindError, UserCodeError
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +46,8 @@ def execute_grid(
             execute(plan, force, begin)
             results = read_results(plan.folder / "results.json")
         except RegindError as error:
+            if isinstance(error, UserCodeError) and error.traceback:
+                log.info("%s", error.traceback.rstrip())
             reason = str(error)
         except MemoryError:
             reason = "Memory ran out."

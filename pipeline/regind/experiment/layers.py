@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar, get_args
+from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -16,6 +16,7 @@ Key = tuple[str, ...]
 Schema = TypeVar("Schema", bound=BaseModel)
 
 _MOST_VALUES = 10_000
+_ANY_NAME = "NAME"  # Stands for a key that the user makes up.
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -181,20 +182,23 @@ def _explain(
 
 def _nearest_key(schema: type[BaseModel], key: Key) -> str:
     elsewhere = [other for other in _all_keys(schema) if other[-1] == key[-1].split(".")[-1]]
+    elsewhere.sort(key=lambda other: _ANY_NAME in other)
     if elsewhere:
         return f"Did you mean '{'.'.join(elsewhere[0])}'? In a file, nest it under its section."
     return suggest(key[-1], _keys_under(schema, key[:-1]))
 
 
 def _keys_under(schema: type[BaseModel], section: Key) -> list[str]:
-    return [key[-1] for key in _all_keys(schema) if key[:-1] == section]
+    sections = section, (*section[:-1], _ANY_NAME)
+    return [key[-1] for key in _all_keys(schema) if key[:-1] in sections]
 
 
 def _all_keys(schema: type[BaseModel]) -> Sequence[Key]:
     keys: list[Key] = []
     for name, info in schema.model_fields.items():
         keys.append((name,))
+        section = (name, _ANY_NAME) if get_origin(info.annotation) is dict else (name,)
         for kind in (info.annotation, *get_args(info.annotation)):
             if isinstance(kind, type) and issubclass(kind, BaseModel):
-                keys += [(name, *inner) for inner in _all_keys(kind)]
+                keys += [(*section, *inner) for inner in _all_keys(kind)]
     return keys

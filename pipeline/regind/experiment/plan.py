@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, ParamSpec
 
 from pydantic import BaseModel
 
+from regind.automata.learners.own import Code
 from regind.treebank.heads import table_path
 from regind.treebank.options import Reading
 
@@ -30,8 +31,10 @@ class Plan:
     other path is an input.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, code: Code | None = None) -> None:
         self.folder = folder
+        self.code = code  # The user's file, in which a study looks for their learners.
+        self.runs_code = False
         self.stages: list[Stage] = []
         self._files: set[Path] = set()
         self._written: set[Path] = set()
@@ -67,6 +70,7 @@ class Plan:
         if isinstance(value, Path):
             paths.append(value)
             return self.label(value)
+        self.runs_code |= isinstance(value, Code)
         if isinstance(value, Reading):
             paths.append(table_path(value.head_rules))
         if isinstance(value, BaseModel):

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 from filelock import FileLock, Timeout
 
+from regind.automata.learners.own import Code
 from regind.corpora.catalogue import DEMO
 from regind.corpora.corpus import Corpus
 from regind.corpora.parts import Part
@@ -43,7 +44,7 @@ class Study(Generic[StudyConfig]):
     splits: bool = True  # An unsupervised study has no use for the train, dev and test parts.
 
 
-def plan_study(study: Study[StudyConfig], config: StudyConfig) -> Plan:
+def plan_study(study: Study[StudyConfig], config: StudyConfig, code: Code | None = None) -> Plan:
     corpus = config.corpus.open(study.wsj_sections)
     if (
         not all(file.is_file() or is_member(file) for file in corpus.files)
@@ -59,7 +60,7 @@ def plan_study(study: Study[StudyConfig], config: StudyConfig) -> Plan:
     if config.select.train_size:
         caption += f"{DRAWN_NOTE} {counted(config.select.train_size, 'sentence')}"
     log.info("Corpus: %s.", caption)
-    plan = Plan(config.folder)
+    plan = Plan(config.folder, code)
     study.add_stages(plan, config, corpus)
     about = {
         "title": study.title,

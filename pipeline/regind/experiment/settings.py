@@ -1,7 +1,8 @@
 """The settings that every study shares, and the types from which each builds its own."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -23,7 +24,7 @@ from regind.corpora.parts import PARTS, Part
 from regind.corpora.splits import WSJ_SECTIONS
 from regind.evaluation.brackets import Convention
 from regind.evaluation.punctuation import Punctuation
-from regind.experiment.layers import Key, Layer, bundled_configs, file_layer, resolve
+from regind.experiment.layers import Key, Layer, Origin, bundled_configs, file_layer, resolve
 from regind.support.errors import RegindError
 from regind.treebank.options import Draw, Format, Reading, Selection, TagChoice
 
@@ -164,7 +165,7 @@ class Config(Section):
     corpus: CorpusSettings = CorpusSettings()
     select: SelectSettings = SelectSettings()
 
-    _given: frozenset[Key] = PrivateAttr(frozenset())
+    _origins: dict[Key, Origin] = PrivateAttr({})
     _repeated: frozenset[Key] = PrivateAttr(frozenset())
 
     @classmethod
@@ -181,8 +182,8 @@ class Config(Section):
         if config.select.train_size and config.select.train_seed is None:
             select = config.select.model_copy(update={"train_seed": config.seed})
             config = config.model_copy(update={"select": select})
-        config._given = frozenset(key for layer in layers for key in layer.origins)
         last = {key: layer for layer in layers for key in layer.origins}
+        config._origins = {key: layer.origins[key] for key, layer in last.items()}
         config._repeated = frozenset(
             key
             for key, layer in last.items()
@@ -196,11 +197,22 @@ class Config(Section):
 
     def given(self, dotted_key: str) -> bool:
         """Whether the user set this key, or anything under it."""
-        return tuple(dotted_key.split(".")) in self._given
+        return tuple(dotted_key.split(".")) in self._origins
 
     def chosen(self, dotted_key: str) -> bool:
         """The same, unless a file only repeats the default, as a copy of a bundled config does."""
         return self.given(dotted_key) and tuple(dotted_key.split(".")) not in self._repeated
+
+    @contextmanager
+    def blaming(self, dotted_key: str) -> Iterator[None]:
+        """An error from the block that names no file gets the place where this key was set."""
+        try:
+            yield
+        except RegindError as error:
+            origin = self._origins.get(tuple(dotted_key.split(".")))
+            if error.path or origin is None:
+                raise
+            raise origin.error(error.cause, error.remedy) from error
 
     def named_selection(self, part: Part = "train") -> Selection:
         """For a treebank that a command names, which is whole unless the user says otherwise."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from regind.automata.learning import Learner
+from regind.automata.learners.table import BuiltIn
 from regind.automata.sample import Sample
 from regind.grammar.bodies import Bodies, Slot, bodies_of, extract_bodies
 from regind.grammar.grammar import Grammar
@@ -100,8 +100,8 @@ def train_annotated(
         uses = Counter(label for labels in pairs for label in labels)
         labels = frozenset(label for label, count in uses.items() if count >= learner.parent_uses)
         samples = [_bodies_by_parent(part, labels) for part in (train, dev)]
-    mdi = Learner("mdi", seed=learner.seed)
-    automata, _ = learn_bodies(mdi, samples[0], samples[1] if dev else None)
+    mdi = BuiltIn("mdi", {"seed": learner.seed})
+    automata = learn_bodies(mdi, samples[0], samples[1] if dev else None)
     return AnnotatedGrammar(learner.annotation, Grammar(automata))
 
 

@@ -1,13 +1,14 @@
 """Rule bodies: the strings of dependents' tags on each side of each head."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from operator import not_
-from typing import Generic, Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from regind.automata.sample import Sample
+from regind.support.errors import counted, quoted
 from regind.treebank.sentence import Sentence, TagColumn
 
 Scheme = Literal["one", "many"]
@@ -27,18 +28,53 @@ class Slot(NamedTuple):
     def __str__(self) -> str:
         return self.side if self.tag is None else f"{self.tag} {self.side}"
 
+    @property
+    def place(self) -> str:
+        """How an error begins that concerns this slot."""
+        tag = "" if self.tag is None else f"the tag {quoted(self.tag)} and "
+        return f"for {tag}the side {self.side}"
 
-@dataclass(frozen=True)
-class Bodies(Generic[Content]):
-    """A sample of bodies for each slot, or the automaton learned from it."""
+
+@dataclass(frozen=True, repr=False)
+class Bodies(Mapping[tuple[str | None, Side], Content]):
+    """A sample of bodies for each tag and side, or the automaton learned from it.
+
+    It is a mapping: `samples["VBD", "right"]`. In scheme `one` the tag is None.
+    """
 
     scheme: Scheme
     parts: dict[Slot, Content]
     roots: Counter[str]
     tag_column: TagColumn = "xpos"
 
+    def __getitem__(self, key: tuple[str | None, Side]) -> Content:
+        return self.parts[self._known(key)]
+
+    def __setitem__(self, key: tuple[str | None, Side], content: Content) -> None:
+        self.parts[self._known(key)] = content
+
+    def __iter__(self) -> Iterator[Slot]:
+        return iter(self.parts)
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+    def __repr__(self) -> str:
+        are_samples = all(isinstance(part, Counter) for part in self.parts.values())
+        nouns = ("sample", "samples") if are_samples else ("automaton", "automata")
+        return f"<{counted(len(self), *nouns)} of rule bodies in scheme {self.scheme}>"
+
+    def _known(self, key: tuple[str | None, Side]) -> Slot:
+        if key not in self.parts:
+            example = tuple(next(iter(self.parts), ()))
+            raise KeyError(f"{key!r}. In scheme {self.scheme} a key is like {example!r}.")
+        return Slot(*key)
+
     def slot(self, tag: str, side: Side) -> Slot:
         return Slot(tag if self.scheme == "many" else None, side)
+
+    def copy(self) -> "Bodies[Content]":
+        return Bodies(self.scheme, dict(self.parts), self.roots.copy(), self.tag_column)
 
     def holding(self, parts: Iterable[Other]) -> "Bodies[Other]":
         """The same slots, in order, with other contents."""

@@ -1,27 +1,31 @@
 """The grammar that a set of automata defines."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from regind.automata.automaton import START, Automaton
+from regind.automata.automaton import Automaton
 from regind.grammar.bodies import SIDES, Bodies, Side, Slot
 from regind.grammar.pcw import PCWGrammar, Rule, Symbol
+from regind.support.errors import RegindError, quoted
 from regind.treebank.tree import PHRASE_MARK
 
 RootWeights = Literal["frequency", "uniform"]
 
 SENTENCE = Symbol("nonterminal", "ROOT")
 
+_TREE_DEPTH = 30
+_MOST_BODIES = 1e12  # Where trees need not end, the expected counts grow without bound.
 
-class EntryState(NamedTuple):
-    """Where a head's bodies on one side begin."""
+
+class Entry(NamedTuple):
+    """Where a head's bodies on one side begin: an automaton, and a distribution over its states."""
 
     slot: Slot
-    state: int
+    states: dict[int, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +35,34 @@ class Grammar:
     automata: Bodies[Automaton]
     root: RootWeights = "frequency"
 
-    def entry(self, tag: str, side: Side) -> EntryState | None:
+    def entry(self, tag: str, side: Side) -> Entry | None:
         """None if the tag is no head that the automata know."""
         slot = self.automata.slot(tag, side)
         automaton = self.automata.parts.get(slot)
         if automaton is None:
             return None
-        state = START if self.automata.scheme == "many" else automaton.follow(START, tag)
-        return None if state is None else EntryState(slot, state)
+        states = automaton.starts if self.automata.scheme == "many" else automaton.after(tag)
+        return Entry(slot, states) if states else None
+
+    def checked(self) -> "Grammar":
+        """The grammar, if every tag that it can generate has a left and a right body."""
+        if not self.automata.roots:
+            raise RegindError("the grammar has no root tags", "Extract the samples again.")
+        remedy = "A tag must have a left and a right automaton, which can begin its bodies."
+        for slot, automaton in self.automata.parts.items():
+            if headless := set(automaton.alphabet) - set(self.tags):
+                cause = (
+                    f"{slot.place}, the symbol {quoted(min(headless))} is a tag with no automata"
+                )
+                raise RegindError(cause, remedy)
+        if headless := set(self.automata.roots) - set(self.tags):
+            raise RegindError(f"the root tag {quoted(min(headless))} has no automata", remedy)
+        return self
+
+    @cached_property
+    def is_deterministic(self) -> bool:
+        """Whether a tree has one derivation, so that the best derivation is the best tree."""
+        return all(automaton.is_deterministic for automaton in self.automata.values())
 
     @cached_property
     def tags(self) -> tuple[str, ...]:
@@ -61,8 +85,9 @@ class Grammar:
 
     @property
     def meta_rule_count(self) -> int:
-        automata = self.automata.parts.values()
-        return sum(each.arc_count + int((each.stops > 0).sum()) for each in automata)
+        automata = self.automata.values()
+        steps = sum(each.arc_count + np.count_nonzero(each.stop_weights) for each in automata)
+        return int(steps) + len(self._entry_rules)
 
     @property
     def rule_count(self) -> int:
@@ -70,12 +95,23 @@ class Grammar:
 
     @cached_property
     def tag_counts(self) -> Counter[str]:
-        """How often the automata generate each tag."""
-        counts: Counter[str] = Counter()
-        for automaton in self.automata.parts.values():
-            uses = np.bincount(automaton.symbols, automaton.counts).astype(int).tolist()
-            counts.update(dict(zip(automaton.alphabet, uses, strict=True)))
-        return counts
+        """How often the automata generate each tag.
+
+        For automata without counts, this is what to expect in as many trees as there were roots.
+        """
+        seen: defaultdict[str, float] = defaultdict(float)
+        for automaton in self.automata.values():
+            if automaton.has_counts:
+                _add_uses(seen, automaton, 1)
+        uncounted = {slot: each for slot, each in self.automata.items() if not each.has_counts}
+        counts, roots = seen, self.automata.roots
+        # Each round follows the trees one level further down. In scheme one a body has its head.
+        for _ in range(_TREE_DEPTH if self.automata.scheme == "many" else 1):
+            heads, counts = counts, seen.copy()
+            for (tag, _side), automaton in uncounted.items():
+                bodies = roots.total() if tag is None else roots[tag] + heads[tag]
+                _add_uses(counts, automaton, min(bodies, _MOST_BODIES))
+        return Counter({tag: round(count) for tag, count in counts.items()})
 
     @cached_property
     def pcw(self) -> PCWGrammar:
@@ -84,34 +120,52 @@ class Grammar:
             rule
             for slot, automaton in self.automata.parts.items()
             for rule in _meta_rules(slot, automaton)
-        ]
+        ] + self._entry_rules
         pseudo_rules = [Rule(SENTENCE, self._body(tag), p) for tag, p in self.root_weights.items()]
         pseudo_rules += [Rule(phrase_of(tag), self._body(tag), 1.0) for tag in self.tags]
         return PCWGrammar(SENTENCE, tuple(meta_rules), tuple(pseudo_rules))
 
     def _body(self, tag: str) -> tuple[Symbol, ...]:
-        left, right = (_variable(*entry) for side in SIDES if (entry := self.entry(tag, side)))
+        left, right = (_entry_variable(tag, e) for side in SIDES if (e := self.entry(tag, side)))
         return left, Symbol("terminal", tag), right
+
+    @cached_property
+    def _entry_rules(self) -> list[Rule]:
+        """Where a head may begin in several states, a meta-rule chooses each."""
+        return [
+            Rule(_entry_variable(tag, entry), (_variable(entry.slot, state),), probability)
+            for tag in (() if self.is_deterministic else self.tags)
+            for side in SIDES
+            if (entry := self.entry(tag, side)) and len(entry.states) > 1
+            for state, probability in entry.states.items()
+        ]
+
+
+def _add_uses(counts: defaultdict[str, float], automaton: Automaton, times: float) -> None:
+    for tag, uses in zip(automaton.alphabet, automaton.symbol_uses.tolist(), strict=True):
+        counts[tag] += times * uses
 
 
 def phrase_of(tag: str) -> Symbol:
     return Symbol("nonterminal", tag + PHRASE_MARK)
 
 
-def _variable(slot: Slot, state: int) -> Symbol:
+def _entry_variable(tag: str, entry: Entry) -> Symbol:
+    if len(entry.states) > 1:
+        return _variable(Slot(tag, entry.slot.side), "start")
+    return _variable(entry.slot, *entry.states)
+
+
+def _variable(slot: Slot, state: int | str) -> Symbol:
     return Symbol("variable", f"{slot.tag or ''}/{slot.side}/{state}".removeprefix("/"))
 
 
 def _meta_rules(slot: Slot, automaton: Automaton) -> list[Rule]:
     """A rule for each arc and each stop. Automata read outward, so left bodies grow leftward."""
     rules = []
-    for arc, probability in zip(
-        automaton.arcs(), automaton.arc_probabilities.tolist(), strict=True
-    ):
+    for arc in automaton.arcs():
         body = (phrase_of(arc.symbol), _variable(slot, arc.target))
         ordered = body if slot.side == "right" else body[::-1]
-        rules.append(Rule(_variable(slot, arc.source), ordered, probability))
-    for state, probability in enumerate(automaton.stop_probabilities.tolist()):
-        if probability:
-            rules.append(Rule(_variable(slot, state), (), probability))
+        rules.append(Rule(_variable(slot, arc.source), ordered, arc.probability))
+    rules += [Rule(_variable(slot, state), (), stop) for state, stop in automaton.stops.items()]
     return rules

@@ -6,11 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar, get_args
 
-from regind.automata.automaton import AUTOMATON_FORMAT, Automaton, read_automaton
+from regind.automata.automaton import Automaton
+from regind.automata.formats.reading import read_automaton
+from regind.automata.formats.stored import AUTOMATON_FORMAT, automaton_from_json, automaton_to_json
 from regind.automata.sample import Sample, read_sample
 from regind.grammar.bodies import SIDES, Bodies, Scheme, Slot
 from regind.grammar.grammar import Grammar, RootWeights
-from regind.support.errors import RegindError
+from regind.support.errors import RegindError, within
 from regind.support.files import portable_names, write_folder
 from regind.support.stored import Json, StoredFormat
 from regind.support.text import read_text
@@ -19,9 +21,11 @@ from regind.treebank.sentence import TagColumn
 
 SAMPLES_INDEX = StoredFormat("regind-samples-index", 1, "regind extract")
 AUTOMATA_INDEX = StoredFormat("regind-automata-index", 1, "regind learn")
-GRAMMAR_FORMAT = StoredFormat("regind-grammar", 1, "regind assemble")
+# Its versions follow those of the automata within it.
+GRAMMAR_FORMAT = StoredFormat("regind-grammar", 2, "regind assemble")
 
 INDEX_NAME = "index.json"
+FST_SUFFIX = ".att"
 
 Content = TypeVar("Content")
 
@@ -36,13 +40,19 @@ def read_samples(folder: Path) -> Bodies[Sample]:
 
 def write_automata(folder: Path, automata: Bodies[Automaton]) -> None:
     def render(automaton: Automaton) -> str:
-        return AUTOMATON_FORMAT.render(automaton.to_json())
+        return AUTOMATON_FORMAT.render(automaton_to_json(automaton))
 
     _write_parts(folder, AUTOMATA_INDEX, automata, ".json", render)
 
 
 def read_automata(folder: Path) -> Bodies[Automaton]:
-    return _read_parts(folder, AUTOMATA_INDEX, read_automaton)
+    """A part may be in any format. One that is missing may stand beside it in OpenFst's text."""
+
+    def read(path: Path) -> Automaton:
+        exported = path.with_suffix(FST_SUFFIX)
+        return read_automaton(exported if exported.exists() and not path.exists() else path)
+
+    return _read_parts(folder, AUTOMATA_INDEX, read)
 
 
 def write_grammar(path: Path, grammar: Grammar) -> None:
@@ -55,34 +65,28 @@ def read_grammar(
     """A grammar file, or a folder of automata, which `root` then completes."""
     if path.is_dir():
         automata = read_automata(path)
-        with AUTOMATA_INDEX.reading(path / INDEX_NAME):
-            return _whole(Grammar(automata, root))
+        with within(path=path / INDEX_NAME):
+            return Grammar(automata, root).checked()
     with GRAMMAR_FORMAT.reading(path, document) as body:
-        return _whole(grammar_from_json(body))
-
-
-def _whole(grammar: Grammar) -> Grammar:
-    if not grammar.automata.roots:
-        raise ValueError("it has no root tags")
-    if headless := {*grammar.automata.roots, *grammar.tag_counts} - set(grammar.tags):
-        raise ValueError(f"the tag {min(headless)!r} has no automata")
-    return grammar
+        return grammar_from_json(body).checked()
 
 
 def grammar_to_json(grammar: Grammar) -> Json:
-    """The rules follow from the automata's counts, so those are what is stored."""
+    """The rules follow from the automata, so those are what is stored."""
     sizes = {
         "meta_rules": grammar.meta_rule_count,
         "pseudo_rules": grammar.rule_count - grammar.meta_rule_count,
     }
-    parts = [automaton.to_json() for automaton in grammar.automata.parts.values()]
+    parts = list(map(automaton_to_json, grammar.automata.values()))
     return {**sizes, "root": grammar.root, **_to_json(grammar.automata, parts)}
 
 
-def grammar_from_json(body: Json) -> Grammar:
+def grammar_from_json(
+    body: Json, read: Callable[[Json], Automaton] = automaton_from_json
+) -> Grammar:
     if body["root"] not in get_args(RootWeights):
         raise ValueError("the root weights are neither frequency nor uniform")
-    return Grammar(_from_json(body, Automaton.from_json), body["root"])
+    return Grammar(_from_json(body, read), body["root"])
 
 
 def file_stems(bodies: Bodies[Content]) -> dict[Slot, str]:
@@ -145,7 +149,16 @@ def _from_json(body: Json, read: Callable[[Json], Content]) -> Bodies[Content]:
         raise ValueError("the scheme or the tag column is not known")
     if not all(type(count) is int and count > 0 for count in roots.values()):
         raise ValueError("a root count is not a positive whole number")
-    parts = {Slot(part["tag"], part["side"]): read(part) for part in body["parts"]}
+    parts: dict[Slot, Content] = {}
+    for part in body["parts"]:
+        slot = Slot(part["tag"], part["side"])
+        if slot in parts:
+            raise ValueError(f"{slot.place}, there are two parts")
+        with within(slot.place):
+            try:
+                parts[slot] = read(part)
+            except ValueError as error:
+                raise ValueError(f"{slot.place}, {error}") from error
     tag_type = str if scheme == "many" else type(None)
     paired = set(parts) == {Slot(slot.tag, side) for slot in parts for side in SIDES}
     if not parts or not paired or not all(type(slot.tag) is tag_type for slot in parts):

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from regind.automata.formats.stored import counted_from_json
 from regind.grammar.annotated import AnnotatedGrammar, ObservedSplit
 from regind.grammar.grammar_files import grammar_from_json, grammar_to_json
 from regind.grammar.latent.lexicon import Entry, Lexicon
@@ -53,7 +54,7 @@ def latent_document(grammar: LatentGrammar) -> tuple[Json, dict[str, Any]]:
 def read_refined(path: Path, document: Json | None = None) -> RefinedGrammar:
     with REFINED_FORMAT.reading(path, document or read_any_document(path)) as body:
         if body["split"] in get_args(ObservedSplit):
-            return AnnotatedGrammar(body["split"], grammar_from_json(body))
+            return AnnotatedGrammar(body["split"], grammar_from_json(body, counted_from_json))
         if body["split"] != "latent" or body["tag_column"] not in get_args(TagColumn):
             raise ValueError("the split or the tag column is not known")
         if not 0 <= body["pruning"] <= 1:

@@ -4,32 +4,42 @@ from collections import Counter
 from functools import partial
 
 from regind.automata.automaton import Automaton
-from regind.automata.learning import Learned, Learner, learn
+from regind.automata.learners.merging.tuning import Sweep
+from regind.automata.learners.own import is_users_code
+from regind.automata.learners.table import Learner
 from regind.automata.sample import Sample
-from regind.automata.tuning import Sweep
 from regind.grammar.bodies import Bodies, Slot
-from regind.support.errors import RegindError
+from regind.support.errors import RegindError, within
 from regind.support.parallel import parallel_map
 
 
 def learn_bodies(
     learner: Learner, samples: Bodies[Sample], dev: Bodies[Sample] | None = None
-) -> tuple[Bodies[Automaton], dict[Slot, Sweep]]:
-    """The automata, and the sweep behind each one whose alpha was tuned."""
-    if dev and dev.scheme != samples.scheme:
+) -> Bodies[Automaton]:
+    if dev is not None and dev.scheme != samples.scheme:
         raise RegindError(
             f"the dev samples are in scheme {dev.scheme}, the training ones in {samples.scheme}",
             f"Extract both with --scheme {samples.scheme}.",
         )
     tasks = [
-        (sample, dev.parts.get(slot, Counter()) if dev else None)
+        (slot, sample, None if dev is None else dev.parts.get(slot, Counter()))
         for slot, sample in samples.parts.items()
     ]
-    learned = parallel_map(partial(_learn_one, learner), tasks, "learning")
-    sweeps = zip(samples.parts, (each.sweep for each in learned), strict=True)
-    automata = samples.holding(each.automaton for each in learned)
-    return automata, {slot: sweep for slot, sweep in sweeps if sweep}
+    learn = partial(_learn_one, learner)
+    return samples.holding(parallel_map(learn, tasks, "learning", is_users_code(learner)))
 
 
-def _learn_one(learner: Learner, task: tuple[Sample, Sample | None]) -> Learned:
-    return learn(learner, *task)
+def sweeps_of(automata: Bodies[Automaton]) -> dict[Slot, Sweep]:
+    """The sweep behind each automaton whose alpha was tuned."""
+    return {slot: each.sweep for slot, each in automata.parts.items() if each.sweep}
+
+
+def _learn_one(learner: Learner, task: tuple[Slot, Sample, Sample | None]) -> Automaton:
+    slot, sample, dev = task
+    try:
+        with within(slot.place):
+            return learner(sample, dev)
+    except Exception as error:
+        if not isinstance(error, RegindError):
+            error.add_note(f"regind called the learner {slot.place}.")
+        raise

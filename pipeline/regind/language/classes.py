@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from regind.automata.prefix_tree import PrefixTree
+from regind.automata.learners.merging.prefix_tree import PrefixTree
 from regind.language.text import Vocabulary, words_of
 from regind.numeric.arrays import Ints
 from regind.numeric.symbols import numbering

@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from regind.automata.alpha_search import step_budget
-from regind.automata.merging import Merging, merge_states
-from regind.automata.names import MergeChoice, MergingName
-from regind.automata.prefix_tree import PrefixTree, build_prefix_tree
+from regind.automata.learners.merging.alpha_search import step_budget
+from regind.automata.learners.merging.prefix_tree import PrefixTree, build_prefix_tree
+from regind.automata.learners.merging.states import Merging, merge_states
+from regind.automata.learners.names import MergeChoice, MergingName
 from regind.automata.sample import String
 from regind.language.classes import class_names, number_classes, types_by_class, types_by_label
 from regind.language.clustering import cluster_words

@@ -3,6 +3,7 @@
 import numpy as np
 
 from regind.automata.automaton import START, Automaton
+from regind.automata.formats.stored import automaton_to_json, counted_from_json
 from regind.language.class_kneser_ney import ClassKneserNey
 from regind.language.classes import class_names
 from regind.language.columns import GREATEST_COUNT, packed, read_column, require
@@ -28,7 +29,7 @@ def member_json(member: Smoother) -> Json:
         }
         if isinstance(memory, LastArc):
             return body | _arcs_json(memory, member.counted_steps)
-        body["automaton"] = memory.automaton.to_json()
+        body["automaton"] = automaton_to_json(memory.automaton)
     if member.steps:
         body["steps"] = {name: column.tolist() for name, column in member.steps._asdict().items()}
     return body
@@ -116,7 +117,9 @@ def _read_arcs(body: Json, vocabulary: Vocabulary) -> ClassKneserNey:
     counts = np.bincount(arcs, steps.uses)[:-1].astype(np.int64)
     stops = np.bincount(np.append(targets, START)[arcs], ending, len(per_state)).astype(np.int64)
     settings = dict(graph["settings"])
-    automaton = Automaton(vocabulary.words, sources, symbols, targets, counts, stops, settings)
+    automaton = Automaton(
+        vocabulary.words, sources, symbols, targets, counts, stops, settings=settings
+    )
     memory = LastArc(
         vocabulary, automaton, _classes(body, vocabulary), False, bool(body["reenter"])
     )
@@ -136,7 +139,7 @@ def _steps(columns: Json, states: Ints, previous: Ints, vocabulary: Vocabulary) 
 
 
 def _word_automaton(body: Json, vocabulary: Vocabulary) -> WordAutomaton:
-    automaton, over_classes = Automaton.from_json(body["automaton"]), bool(body["over_classes"])
+    automaton, over_classes = counted_from_json(body["automaton"]), bool(body["over_classes"])
     classes = _classes(body, vocabulary)
     alphabet = tuple(class_names(classes)) if over_classes else vocabulary.words
     require(automaton.alphabet == alphabet, "the automaton's symbols do not match the words")

@@ -99,11 +99,11 @@ class WordAutomaton:
 
     def count_table(self) -> CountTable:
         """The counts of each state's symbols, with stopping as the symbol of the end."""
-        automaton, stopping = self.automaton, np.flatnonzero(self.automaton.stops)
+        automaton, stopping = self.automaton, np.flatnonzero(self.automaton.stop_weights)
         return CountTable(
             np.append(automaton.sources, stopping),
             np.append(automaton.symbols, np.full(len(stopping), self.symbols[-1])),
-            np.append(automaton.counts, automaton.stops[stopping]),
+            np.append(automaton.arc_weights, automaton.stop_weights[stopping]),
             self.vocabulary.event_count,
         )
 
@@ -137,7 +137,7 @@ class WordAutomaton:
             automaton.symbols if self.over_classes else self.classes[automaton.symbols]
         )
         keys = types[automaton.sources] * width + automaton.symbols
-        table = CountTable(keys, automaton.targets, automaton.counts, automaton.state_count)
+        table = CountTable(keys, automaton.targets, automaton.arc_weights, automaton.state_count)
         return table.contexts, table.commonest()
 
 

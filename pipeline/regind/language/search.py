@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regind.automata.alpha_search import alphas_for_bits, walk_alphas
-from regind.automata.merging import OverBudgetError
+from regind.automata.learners.merging.alpha_search import alphas_for_bits, walk_alphas
+from regind.automata.learners.merging.states import OverBudgetError
 from regind.automata.sample import String
 from regind.language.fitting import fit
 from regind.language.learning import (

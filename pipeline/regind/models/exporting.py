@@ -115,7 +115,8 @@ def export_arpa(source: Path, document: Json, request: ExportRequest) -> None:
 
 def export_automata(source: Path, document: Json, request: ExportRequest) -> None:
     """One automaton goes to a file, and several to a folder."""
-    from regind.automata.export import as_dot, as_fst
+    from regind.automata.formats.dot import as_dot
+    from regind.automata.formats.openfst import as_fst
 
     automata, output = _choose_automata(source, document, request), request.output
     if len(automata) > 1:
@@ -156,7 +157,8 @@ def _write_fst(text: str, table: str, output: Path, symbols: Path | None) -> Non
 def _choose_automata(
     source: Path, document: Json, request: ExportRequest
 ) -> "dict[str, Automaton]":
-    from regind.automata.automaton import AUTOMATON_FORMAT, read_automaton
+    from regind.automata.formats.reading import read_automaton
+    from regind.automata.formats.stored import AUTOMATON_FORMAT
     from regind.grammar.grammar_files import file_stems, read_grammar
 
     if document["format"] == AUTOMATON_FORMAT.name:

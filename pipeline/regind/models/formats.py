@@ -1,6 +1,7 @@
 """The one table from a stored format to its loader and its exporters."""
 
 from collections.abc import Callable, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,12 +9,14 @@ from regind.models import exporting, loading
 from regind.models.exporting import ExportRequest, Target
 from regind.models.loading import ParseOptions, StringScorer
 from regind.models.model import Chain
-from regind.support.archive import is_archive, read_any_document
+from regind.support.archive import is_archive
 from regind.support.errors import RegindError, quoted
 from regind.support.stored import Json
 from regind.support.text import read_lines
 
 Exporter = Callable[[Path, Json, ExportRequest], None]
+
+_TELLING_LINES = 20
 
 
 class Handlers(NamedTuple):
@@ -51,9 +54,11 @@ class ModelFile(NamedTuple):
     @classmethod
     def read(cls, path: Path) -> "ModelFile":
         """A folder can only be one of automata, whose files are read later."""
+        from regind.automata.formats.reading import read_model_document
+
         is_folder = path.is_dir()
         return cls(
-            path, {"format": "regind-automata-index"} if is_folder else read_any_document(path)
+            path, {"format": "regind-automata-index"} if is_folder else read_model_document(path)
         )
 
     @property
@@ -111,7 +116,12 @@ def load_parser(path: Path, options: ParseOptions) -> Chain:
 
 def stored_model(source: Path) -> ModelFile | None:
     """The model at a path that may hold sentences instead."""
+    from regind.automata.formats.reading import is_foreign
+
     is_text = source.is_file() and not is_archive(source)
-    is_json = is_text and next(read_lines(source), "").startswith("{")
-    is_model = is_json or is_archive(source) or (source / "index.json").is_file()
+    lines = list(islice(read_lines(source), _TELLING_LINES)) if is_text else []
+    is_json = bool(lines) and lines[0].startswith("{")
+    is_model = (
+        is_json or is_foreign(lines) or is_archive(source) or (source / "index.json").is_file()
+    )
     return ModelFile.read(source) if is_model else None

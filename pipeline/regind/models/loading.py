@@ -10,8 +10,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from regind.models.model import Chain, Parser
-from regind.support.errors import RegindError
+from regind.models.model import Chain
+from regind.parsing.decoders import DecodingRule, automaton_parser
+from regind.support.errors import RegindError, within
 from regind.support.stored import Json
 from regind.treebank.options import Layout
 from regind.treebank.sentence import Sentence
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from regind.grammar.refining import RefinedGrammar
     from regind.language.model import LanguageModel
 
-DecodingRule = Literal["viterbi", "posterior"]
 _Strings = Sequence[tuple[str, ...]]
 # From strings of symbols, and whether to smooth, to figures with `log2_probabilities` among them.
 StringScorer = Callable[[_Strings, bool], Json]
@@ -32,11 +32,12 @@ StringScorer = Callable[[_Strings, bool], Json]
 @dataclass(frozen=True)
 class ParseOptions:
     root: "RootWeights" = "frequency"  # For a folder of automata, which is not yet a grammar.
-    decode: DecodingRule | None = None  # By default Viterbi, and posterior for a refined grammar.
+    decode: DecodingRule | None = None  # By default Viterbi, where that is exact.
     confidence: bool = False
     retag: bool = False
     phrases: bool = False  # Whether phrase-structure trees are wanted.
     function_tags: bool = False
+    smooth: bool = False  # For a grammar of automata.
     # The rest are for a whole parser.
     layout: Layout = "text"
     offsets: bool = False
@@ -48,19 +49,13 @@ class ParseOptions:
 def grammar_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
     from regind.grammar.grammar_files import read_grammar
 
-    return Chain.of(_automaton_parser(read_grammar(path, document, options.root), options))
+    grammar = read_grammar(path, document, options.root)
+    with within(path=path):
+        return grammar_chain(grammar, options)
 
 
-def _automaton_parser(grammar: "Grammar", options: ParseOptions) -> Parser:
-    if options.decode != "posterior" and not options.confidence:
-        from regind.parsing.viterbi import ViterbiParser
-
-        return ViterbiParser(grammar)
-    from regind.parsing.automaton_posteriors import AutomatonPosteriorParser, ConfidentViterbiParser
-
-    if options.decode == "posterior":
-        return AutomatonPosteriorParser(grammar, options.confidence)
-    return ConfidentViterbiParser(grammar)
+def grammar_chain(grammar: "Grammar", options: ParseOptions) -> Chain:
+    return Chain.of(automaton_parser(grammar, options.decode, options.smooth, options.confidence))
 
 
 def refined_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
@@ -85,6 +80,7 @@ def whole_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
 
 
 def chain_of(parser: "WholeParser", options: ParseOptions) -> Chain:
+    _refuse_viterbi(None, options)
     builder = parser.phrase_builder if options.phrases else None
     tokeniser = replace(parser.tokeniser, layout=options.layout, offsets=options.offsets)
     if options.abbreviations:
@@ -117,7 +113,7 @@ def relations_parser(path: Path, document: Json, options: ParseOptions) -> Chain
 
 
 def automaton_scorer(path: Path, document: Json) -> StringScorer:
-    from regind.automata.automaton import read_automaton
+    from regind.automata.formats.reading import read_automaton
 
     return partial(_automaton_scores, read_automaton(path, document))
 
@@ -142,13 +138,21 @@ def _language_scores(model: "LanguageModel", lowercase: bool, strings: _Strings,
     return {**found.summary(), **model.size._asdict(), "log2_probabilities": (-found.bits).tolist()}
 
 
-def _refuse_viterbi(path: Path, options: ParseOptions) -> None:
+def _refuse_smoothing(path: Path | None, options: ParseOptions) -> None:
+    if options.smooth:
+        cause = "this model does its own smoothing"
+        raise RegindError(cause, "Leave out --smooth; it is for a grammar of automata.", path)
+
+
+def _refuse_viterbi(path: Path | None, options: ParseOptions) -> None:
+    _refuse_smoothing(path, options)
     if options.decode == "viterbi":
         cause = "a refined grammar is decoded by its posteriors only"
         raise RegindError(cause, "Leave out --decode.", path)
 
 
 def _refuse_posteriors(path: Path, options: ParseOptions, what_it_gives: str) -> None:
+    _refuse_smoothing(path, options)
     if options.decode or options.confidence:
         raise RegindError(
             f"{what_it_gives}, not arcs with posteriors",

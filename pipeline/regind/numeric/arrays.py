@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
+Numbers = NDArray[Any]  # Whole or not.
 Flags = NDArray[np.bool_]
 
 _CACHE_LINE = 64
@@ -17,7 +18,8 @@ _CACHE_LINE = 64
 
 def offsets_of(lengths: Iterable[int]) -> Ints:
     """Where each of several runs starts when they lie end to end, and where the last ends."""
-    return np.concatenate(([0], np.cumsum(np.fromiter(lengths, np.int64))))
+    array = lengths if isinstance(lengths, np.ndarray) else np.fromiter(lengths, np.int64)
+    return np.concatenate(([0], np.cumsum(array, dtype=np.int64)))
 
 
 def runs(starts: Ints, lengths: Ints) -> Ints:

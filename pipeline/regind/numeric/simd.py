@@ -1,4 +1,4 @@
-"""Products of small float32 matrices and vectors, for kernels.
+"""Products of small float32 matrices and vectors, and sums of float64 rows, for kernels.
 
 The compiler leaves short loops scalar, so these are written in explicit vectors, which it maps to
 whatever the processor has. Arrays must be contiguous, with every dimension a multiple of `LANES`.
@@ -13,10 +13,11 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
-from regind.numeric.arrays import Floats
+from regind.numeric.arrays import Floats, Ints
 from regind.numeric.compiled import inlined
 
 LANES = 8
+DOUBLES = 4  # The lanes for float64, and what such a row's length is a multiple of.
 _WIDE = 32
 # The lanes of two vectors to add up. Neighbours stay in their half, where moving them is quick.
 _NEIGHBOURS = (0, 2, 8, 10, 4, 6, 12, 14), (1, 3, 9, 11, 5, 7, 13, 15)
@@ -28,9 +29,11 @@ def padded_size(size: int) -> int:
 
 
 class _Vector(types.Type):  # type: ignore[misc]
-    def __init__(self, width: int) -> None:
-        self.machine_type = ir.VectorType(ir.FloatType(), width)
-        super().__init__(f"Vector{width}")
+    def __init__(self, width: int, number: Any = types.float32) -> None:
+        self.number = number
+        lane = ir.FloatType() if number == types.float32 else ir.DoubleType()
+        self.machine_type = ir.VectorType(lane, width)
+        super().__init__(f"Vector{width}x{number}")
 
 
 extending.register_model(_Vector)(
@@ -42,13 +45,13 @@ def _intrinsic(typer: Any) -> Any:
     return extending.intrinsic(typer)
 
 
-def _zeros(width: int) -> Any:
+def _zeros(width: int, number: Any = types.float32) -> Any:
     """Negative ones: to store plain zeros the compiler would call memset, which is slow here."""
-    kind = _Vector(width)
+    kind = _Vector(width, number)
     return _intrinsic(lambda _: (kind(), lambda *_: kind.machine_type([-0.0] * width)))
 
 
-_narrow, _wide = _zeros(LANES), _zeros(_WIDE)
+_narrow, _wide, _doubles = _zeros(LANES), _zeros(_WIDE), _zeros(DOUBLES, types.float64)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -66,7 +69,7 @@ def _load(_: Any, array: Any, offset: Any, like: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=4)
 
-    return (like(array, types.intp, like), generate) if array.dtype == types.float32 else None
+    return (like(array, types.intp, like), generate) if array.dtype == like.number else None
 
 
 @_intrinsic
@@ -85,14 +88,15 @@ def _spread(_: Any, number: Any, like: Any) -> Any:
         single = builder.insert_element(arguments[1], arguments[0], ir.IntType(32)(0))
         return _shuffle(builder, single, single, [0] * single.type.count)
 
-    return like(types.float32, like), generate
+    return like(like.number, like), generate
 
 
 @_intrinsic
 def _add_product(_: Any, base: Any, first: Any, second: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = base.machine_type
-        name, shape = f"llvm.fmuladd.v{kind.count}f32", ir.FunctionType(kind, [kind] * 3)
+        name = f"llvm.fmuladd.v{kind.count}f{base.number.bitwidth}"
+        shape = ir.FunctionType(kind, [kind] * 3)
         function = cgutils.get_or_insert_function(builder.module, shape, name)
         return builder.call(function, [*arguments[1:], arguments[0]])
 
@@ -131,7 +135,7 @@ def _total(_: Any, vector: Any) -> Any:
             sums = builder.fadd(*(_shuffle(builder, sums, sums, half) for half in halves))
         return builder.extract_element(sums, ir.IntType(32)(0))
 
-    return types.float32(vector), generate
+    return vector.number(vector), generate
 
 
 @_intrinsic
@@ -277,3 +281,34 @@ def _add_matrix_vector(
         for top in range(0, rows, LANES):
             dots = _row_dots(matrix, top * columns + column, columns, numbers)
             _store(target, top, _add_product(_load(target, top, dots), dots, _spread(factor, dots)))
+
+
+@inlined
+def sum_scaled_rows(
+    target: Floats, cells: Floats, starts: Ints, sizes: Ints, factors: Floats
+) -> None:
+    """target[j] = Σᵢ factors[i] · cells[starts[i] + j], in float64. The sizes do not fall."""
+    first = 0
+    for at in range(0, len(target), DOUBLES):
+        while first < len(factors) and sizes[np.uint64(first)] <= at:
+            first += 1
+        sums = _doubles()
+        for row in range(first, len(factors)):
+            numbers = _load(cells, starts[np.uint64(row)] + at, sums)
+            sums = _add_product(sums, numbers, _spread(factors[np.uint64(row)], sums))
+        _store(target, at, sums)
+
+
+@inlined
+def pass_to_row(
+    source: Floats, factor: float, values: Floats, gradients: Floats, start: int, size: int
+) -> Any:
+    """Add factor · source to a float64 row of `gradients`, and give source · that of `values`."""
+    sums = _doubles()
+    scale = _spread(factor, sums)
+    for at in range(0, size, DOUBLES):
+        numbers = _load(source, at, sums)
+        before = _load(gradients, start + at, sums)
+        _store(gradients, start + at, _add_product(before, numbers, scale))
+        sums = _add_product(sums, numbers, _load(values, start + at, sums))
+    return _total(sums)

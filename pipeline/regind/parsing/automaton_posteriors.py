@@ -1,15 +1,23 @@
-"""Arc posteriors under grammars of deterministic automata, plain or annotated."""
+"""Arc posteriors under grammars of automata, plain or annotated."""
 
+import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from regind.grammar.annotated import ROOT_NOTE, AnnotatedGrammar, plain_tag
 from regind.grammar.grammar import Grammar
 from regind.numeric.arrays import Floats, Ints
-from regind.numeric.symbols import encode, numbering
-from regind.parsing.inside_outside_chart import Nodes, Probabilities, arc_posteriors, place_rows
+from regind.numeric.compiled import with_fixed_types
+from regind.numeric.symbols import numbering
+from regind.parsing.inside_outside_chart import (
+    BYTES_OF_A_CELL,
+    Chart,
+    Nodes,
+    inside_outside,
+    new_chart,
+)
 from regind.parsing.posterior import (
     MOST_CHART_BYTES,
     PosteriorParser,
@@ -19,59 +27,88 @@ from regind.parsing.posterior import (
 )
 from regind.parsing.tables import build_tables
 from regind.parsing.viterbi import ViterbiParser, length_limit
+from regind.support.parallel import PerThread
 from regind.treebank.sentence import Sentence
 
-_BYTES_OF_A_CELL = 32
+_FIRST_CELLS = 1 << 16
+
+_inside_outside = with_fixed_types(inside_outside)
 
 
-class _Summer:
-    """Inside-outside under one set of tables."""
+class InsideOutside:
+    """Sums over trees under one set of tables. Each thread keeps its chart between sentences."""
 
     def __init__(self, grammar: Grammar, smooth: bool) -> None:
         self.tag_numbers = numbering(grammar.tags)
         self.tables = build_tables(grammar, smooth)
-        self.probabilities = Probabilities.of(self.tables)
+        self._local = PerThread()
 
     def numbers(self, labels: Sequence[str]) -> Ints:
-        return encode([labels], self.tag_numbers).symbols
+        unknown = len(self.tag_numbers)
+        return np.array([self.tag_numbers.get(label, unknown) for label in labels], np.int64)
 
     def unannotated(self, symbols: Sequence[str]) -> Nodes:
-        tags, words = self.numbers(symbols), np.arange(len(symbols))
-        return Nodes(tags, words, tags, np.repeat(words, len(words)).reshape(len(words), -1))
+        tags, (words, under) = self.numbers(symbols), _one_node_a_word(len(symbols))
+        return Nodes(tags, words, tags, under)
 
     def posteriors(self, sentence: Sentence, nodes: Nodes) -> Floats | None:
-        rows, cells = place_rows(self.tables, nodes)
-        if cells * _BYTES_OF_A_CELL > MOST_CHART_BYTES:
-            raise too_large(sentence)
-        return arc_posteriors(self.tables, self.probabilities, nodes, rows, cells)
+        """[dependent, head], with roots on the diagonal. None if the grammar has no parse."""
+        log2_total, arcs = self.sums(sentence, nodes)
+        return arcs if log2_total > -math.inf else None
+
+    def sums(self, sentence: Sentence, nodes: Nodes) -> tuple[float, Floats]:
+        """The log2 of the sentence's probability, and its arc posteriors if it has any."""
+        arcs = np.zeros((len(nodes.tags), len(nodes.tags)))
+        chart, most_cells = self._chart(nodes, _FIRST_CELLS), MOST_CHART_BYTES // BYTES_OF_A_CELL
+        while math.isnan(log2_total := _inside_outside(self.tables, nodes, chart, arcs)):
+            if len(chart.values) >= most_cells:
+                raise too_large(sentence)
+            chart = self._chart(nodes, min(4 * len(chart.values), most_cells))
+        if log2_total > -math.inf and not math.isclose(arcs.sum(), len(arcs), rel_tol=1e-6):
+            cause = "this sentence's paths differ in probability by more than a float can hold"
+            raise sentence.error(cause, "Split the sentence, or give --smooth.")
+        return log2_total, arcs
+
+    def _chart(self, nodes: Nodes, cells: int) -> Chart:
+        chart: Chart | None = getattr(self._local, "chart", None)
+        room = (len(chart.live) // 2, len(chart.factors), len(chart.values)) if chart else (0, 0, 0)
+        needed = tuple(map(max, room, (len(nodes.words), len(nodes.tags), cells)))
+        if chart is None or needed != room:
+            chart = self._local.chart = new_chart(self.tables, *needed)
+        return chart
+
+
+@lru_cache(maxsize=128)
+def _one_node_a_word(length: int) -> tuple[Ints, Ints]:
+    return np.arange(length), np.tile(np.arange(length), (length, 1))
 
 
 class AutomatonPosteriorParser(PosteriorParser):
-    """Like Viterbi, it turns to the smoothed grammar where the plain one has no parse."""
+    """Unless told to `smooth`, it turns to the smoothed grammar only where it has no parse."""
 
-    def __init__(self, grammar: Grammar, confidence: bool = False) -> None:
+    def __init__(self, grammar: Grammar, confidence: bool = False, smooth: bool = False) -> None:
         super().__init__(frozenset(grammar.tags), grammar.automata.tag_column, confidence)
         self.grammar = grammar
         self.max_length = length_limit(grammar)
-        self._plain = _Summer(grammar, smooth=False)
+        self._first = InsideOutside(grammar, smooth)
 
     @cached_property
-    def _smoothed(self) -> _Summer:
-        return _Summer(self.grammar, smooth=True)
+    def _fallback(self) -> InsideOutside:
+        return InsideOutside(self.grammar, smooth=True)
 
     def posteriors(self, sentence: Sentence) -> Posteriors:
-        nodes = self._plain.unannotated(sentence.tags)
-        if (arcs := self._plain.posteriors(sentence, nodes)) is not None:
+        nodes = self._first.unannotated(sentence.tags)
+        if (arcs := self._first.posteriors(sentence, nodes)) is not None:
             return Posteriors(arcs)
-        return Posteriors(_certain(self._smoothed.posteriors(sentence, nodes)), fallback=True)
+        return Posteriors(_certain(self._fallback.posteriors(sentence, nodes)), fallback=True)
 
 
 class ConfidentViterbiParser(AutomatonPosteriorParser):
     """The most probable tree, with the posterior of each of its arcs."""
 
-    def __init__(self, grammar: Grammar) -> None:
-        super().__init__(grammar)
-        self._viterbi = ViterbiParser(grammar)
+    def __init__(self, grammar: Grammar, smooth: bool = False) -> None:
+        super().__init__(grammar, smooth=smooth)
+        self._viterbi = ViterbiParser(grammar, smooth)
 
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         parsed = self._viterbi.annotate(sentences)
@@ -85,13 +122,13 @@ class AnnotatedParser(PosteriorParser):
         tags = frozenset(map(plain_tag, grammar.labels))
         super().__init__(tags, grammar.grammar.automata.tag_column, confidence)
         self.grammar = grammar
-        self._summer = _Summer(grammar.grammar, smooth=True)
+        self._sums = InsideOutside(grammar.grammar, smooth=True)
 
     def posteriors(self, sentence: Sentence) -> Posteriors:
-        nodes = self._summer.unannotated(self.grammar.symbols(sentence))
+        nodes = self._sums.unannotated(self.grammar.symbols(sentence))
         if self.grammar.annotation == "parent":
             nodes = self._by_parent(sentence.tags, nodes.tags)
-        return Posteriors(_certain(self._summer.posteriors(sentence, nodes)))
+        return Posteriors(_certain(self._sums.posteriors(sentence, nodes)))
 
     def _by_parent(self, tags: Sequence[str], numbers: Ints) -> Nodes:
         """A node for each label that some head in the sentence would give a word."""
@@ -99,10 +136,11 @@ class AnnotatedParser(PosteriorParser):
         table = [self.grammar.label(tag, head) for tag in kinds for head in kinds]
         of_word, words = np.array([kinds[tag] for tag in tags]), np.arange(len(tags))
         of_head = np.where(np.eye(len(tags), dtype=bool), kinds[ROOT_NOTE], of_word)
-        labels = self._summer.numbers(table).reshape(len(kinds), -1)[of_word[:, None], of_head]
-        size = len(self._summer.tag_numbers) + 1
+        labels = self._sums.numbers(table).reshape(len(kinds), -1)[of_word[:, None], of_head]
+        size = len(self._sums.tag_numbers) + 1
         distinct, under = np.unique(words[:, None] * size + labels, return_inverse=True)
-        return Nodes(numbers, distinct // size, distinct % size, under.reshape(labels.shape))
+        by_head = np.ascontiguousarray(under.reshape(labels.shape).T)
+        return Nodes(numbers, distinct // size, distinct % size, by_head)
 
 
 def _certain(arcs: Floats | None) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from regind.grammar.grammar import Grammar
 from regind.numeric.symbols import encode, numbering
-from regind.parsing.tables import IMPOSSIBLE, UNITS_PER_BIT, Tables, build_tables
+from regind.parsing.score_tables import IMPOSSIBLE, UNITS_PER_BIT, ScoreTables, build_score_tables
 from regind.parsing.viterbi_chart import ViterbiChart, enlarged, new_chart, parse_from
 from regind.support.parallel import PerThread
 from regind.treebank.component import MAX_PARSE_LENGTH, layers
@@ -27,7 +27,7 @@ class Decoder:
 
     def __init__(self, grammar: Grammar, smooth: bool = False) -> None:
         self.tag_numbers = numbering(grammar.tags)
-        self.tables: Tables = build_tables(grammar, smooth)
+        self.tables: ScoreTables = build_score_tables(grammar, smooth)
         self._local = PerThread()
 
     def decode(self, tag_strings: Sequence[Sequence[str]]) -> list[Parse | None]:
@@ -61,25 +61,28 @@ def length_limit(grammar: Grammar) -> int:
 
 
 class ViterbiParser:
-    """Gives every sentence a tree, from the smoothed grammar where the plain one has none."""
+    """Gives every sentence a tree, from the smoothed grammar where the plain one has none.
+
+    With `smooth` they all come from the smoothed one, and none is marked as a fallback.
+    """
 
     needs, provides = layers("words", "tags"), layers("heads")
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Grammar, smooth: bool = False) -> None:
         self.grammar = grammar
         self.known_tags = frozenset(grammar.tags)
         self.tag_column = grammar.automata.tag_column
         self.max_length = length_limit(grammar)
-        self._plain = Decoder(grammar)
+        self._first = Decoder(grammar, smooth)
 
     @cached_property
-    def _smoothed(self) -> Decoder:
+    def _fallback(self) -> Decoder:
         return Decoder(self.grammar, smooth=True)
 
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
-        parses = self._plain.decode([sentence.tags for sentence in sentences])
+        parses = self._first.decode([sentence.tags for sentence in sentences])
         failed = [each.tags for each, parse in zip(sentences, parses, strict=True) if not parse]
-        rescued = filter(None, self._smoothed.decode(failed) if failed else ())
+        rescued = filter(None, self._fallback.decode(failed) if failed else ())
         return [
             sentence.parsed((parse or next(rescued)).heads, fallback=not parse)
             for sentence, parse in zip(sentences, parses, strict=True)

@@ -20,7 +20,7 @@ import numpy as np
 from regind.numeric.arrays import Ints, reserved
 from regind.numeric.compiled import inlined, kernel
 from regind.numeric.symbols import Encoded
-from regind.parsing.tables import IMPOSSIBLE, Tables
+from regind.parsing.score_tables import IMPOSSIBLE, ScoreTables
 
 LEFT, RIGHT = 0, 1
 DISTANCE, LIVE, SCORE = range(3)  # The fields of an attachment.
@@ -56,7 +56,7 @@ class ViterbiChart(NamedTuple):
     agenda: Ints  # [index, (side, head, width)] the finished complete spans still to be traced.
 
 
-def new_chart(tables: Tables, length: int) -> ViterbiChart:
+def new_chart(tables: ScoreTables, length: int) -> ViterbiChart:
     """A chart for sentences up to `length`. It is `enlarged` if they reach many states."""
     states = int(tables.state_count.max())
     return ViterbiChart(
@@ -91,7 +91,12 @@ def enlarged(chart: ViterbiChart) -> ViterbiChart:
 
 @kernel
 def parse_from(
-    tables: Tables, chart: ViterbiChart, sentences: Encoded, first: int, heads: Ints, scores: Ints
+    tables: ScoreTables,
+    chart: ViterbiChart,
+    sentences: Encoded,
+    first: int,
+    heads: Ints,
+    scores: Ints,
 ) -> int:
     """Parse sentences from `first` on, and return the number of one that lacked room, if any.
 
@@ -110,7 +115,7 @@ def parse_from(
 
 
 @kernel
-def fill(tables: Tables, chart: ViterbiChart, tags: Ints) -> bool:
+def fill(tables: ScoreTables, chart: ViterbiChart, tags: Ints) -> bool:
     """Compute every complete span of every head. If False, call again with the chart `enlarged`.
 
     Spans go in square tiles by their first and last words, so that the few heads of a tile stay
@@ -143,7 +148,7 @@ def _has_room(chart: ViterbiChart, first: int, last: int) -> bool:
 
 
 @inlined
-def _span(tables: Tables, chart: ViterbiChart, tags: Ints, first: int, last: int) -> None:
+def _span(tables: ScoreTables, chart: ViterbiChart, tags: Ints, first: int, last: int) -> None:
     """The left complete span of the last word and the right complete span of the first."""
     width = last - first
     for side in range(2):
@@ -157,7 +162,7 @@ def _span(tables: Tables, chart: ViterbiChart, tags: Ints, first: int, last: int
 
 
 @inlined
-def _begin(tables: Tables, chart: ViterbiChart, tags: Ints, side: int, head: int) -> None:
+def _begin(tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int) -> None:
     chart.live_count[side, head] = chart.attachment_count[side, head] = 0
     if tables.entry[side, tags[head]] >= 0:
         _reach(chart, side, head, tables.entry[side, tags[head]])
@@ -190,7 +195,7 @@ def _join(chart: ViterbiChart, side: int, head: int, distance: int) -> None:
 
 @inlined
 def _attach(
-    tables: Tables, chart: ViterbiChart, tags: Ints, side: int, head: int, distance: int
+    tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, distance: int
 ) -> None:
     """Take the dependent's arc from each live state. The fresh row collects the best meanwhile."""
     cells, share = _arcs_for(tables, tags, side, head, _beside(side, head, distance))
@@ -225,7 +230,7 @@ def _extend(chart: ViterbiChart, side: int, head: int, width: int) -> None:
 
 @inlined
 def _finish(
-    tables: Tables, chart: ViterbiChart, tags: Ints, side: int, head: int, width: int
+    tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, width: int
 ) -> None:
     """Store the fresh row, and stop in the best of its states."""
     start, count = chart.progress[CELLS_USED], chart.live_count[side, head]
@@ -252,7 +257,9 @@ def _beside(side: int, head: int, distance: int) -> int:
 
 
 @inlined
-def _arcs_for(tables: Tables, tags: Ints, side: int, head: int, dependent: int) -> tuple[int, int]:
+def _arcs_for(
+    tables: ScoreTables, tags: Ints, side: int, head: int, dependent: int
+) -> tuple[int, int]:
     """Where the states' arcs for this dependent start, and the score that they all add."""
     automaton = tables.automaton[side, tags[head]]
     column = tables.column[automaton, tags[dependent]]
@@ -264,7 +271,7 @@ def _arcs_for(tables: Tables, tags: Ints, side: int, head: int, dependent: int) 
 
 
 @inlined
-def _best_root(tables: Tables, chart: ViterbiChart, tags: Ints) -> tuple[int, int]:
+def _best_root(tables: ScoreTables, chart: ViterbiChart, tags: Ints) -> tuple[int, int]:
     root, best = 0, IMPOSSIBLE
     for head in range(len(tags)):
         both = chart.done[LEFT, head, head] + chart.done[RIGHT, head, len(tags) - 1 - head]
@@ -275,7 +282,13 @@ def _best_root(tables: Tables, chart: ViterbiChart, tags: Ints) -> tuple[int, in
 
 @kernel
 def trace_subtree(
-    tables: Tables, chart: ViterbiChart, tags: Ints, top: int, start: int, end: int, heads: Ints
+    tables: ScoreTables,
+    chart: ViterbiChart,
+    tags: Ints,
+    top: int,
+    start: int,
+    end: int,
+    heads: Ints,
 ) -> None:
     """Write the heads below `top` in its best phrase over the words from `start` up to `end`."""
     agenda = chart.agenda
@@ -302,7 +315,7 @@ def trace_subtree(
 
 @inlined
 def _final_state(
-    tables: Tables, chart: ViterbiChart, tags: Ints, side: int, head: int, width: int
+    tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, width: int
 ) -> int:
     stop = tables.stop[tables.first_state[tables.automaton[side, tags[head]]] :]
     row, index = chart.complete[chart.rows[side, head, width, 0] :], 0
@@ -325,7 +338,7 @@ def _last_attachment(chart: ViterbiChart, side: int, head: int, live_index: int,
 
 @inlined
 def _before_attachment(
-    tables: Tables, chart: ViterbiChart, tags: Ints, side: int, head: int, attachment: Ints
+    tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, attachment: Ints
 ) -> tuple[int, int]:
     """The live state and the width of the complete span that took this attachment."""
     distance = attachment[DISTANCE]

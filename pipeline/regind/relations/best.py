@@ -13,7 +13,7 @@ from regind.numeric.arrays import Floats, Ints
 from regind.numeric.log_linear import Descent
 from regind.parsing.latent_parser import LatentParser
 from regind.parsing.minimum_risk import best_tree
-from regind.parsing.tables import UNITS_PER_BIT, to_scores
+from regind.parsing.score_tables import UNITS_PER_BIT, to_scores
 from regind.relations.classifier import Classifier, train_classifier
 from regind.relations.clauses import Clause, Relations
 from regind.relations.features import relation_features

@@ -12,16 +12,16 @@ from typing import Literal
 import numpy as np
 
 from regind.automata.automaton import Automaton
-from regind.automata.learning import Learner
+from regind.automata.learners.merging.tuning import Sweep
+from regind.automata.learners.table import Learner
 from regind.automata.sample import Sample
-from regind.automata.scoring import model_of
-from regind.automata.tuning import Sweep
+from regind.automata.smoothing import model_of
 from regind.grammar.bodies import SIDES, Bodies, Side, Slot, extract_bodies
 from regind.grammar.grammar import Grammar
-from regind.grammar.training import learn_bodies
+from regind.grammar.training import learn_bodies, sweeps_of
 from regind.numeric.arrays import Floats
 from regind.numeric.symbols import alphabet_of, numbering
-from regind.parsing.tables import to_scores
+from regind.parsing.score_tables import to_scores
 from regind.relations.clauses import Clause
 from regind.relations.lattice import Machine
 from regind.treebank.sentence import Sentence
@@ -98,21 +98,21 @@ def learn_detection(
         return replace(clause.words, tags=tags)
 
     sample, held = (extract_bodies(map(words, part), "many") for part in (train, dev))
-    automata, sweeps = learn_bodies(learner, sample, held if dev else None)
-    return Grammar(automata, "uniform"), sweeps
+    automata = learn_bodies(learner, sample, held if dev else None)
+    return Grammar(automata, "uniform"), sweeps_of(automata)
 
 
 def learn_labelling(
     learner: Learner, train: Sequence[Clause], dev: Sequence[Clause]
 ) -> tuple[LabelGrammar, Sweeps]:
     held = relation_bodies(dev) if dev else None
-    automata, sweeps = learn_bodies(learner, relation_bodies(train), held)
+    automata = learn_bodies(learner, relation_bodies(train), held)
     pairs = Counter(
         (relation, clause.words.tags[at])
         for clause in train
         for at, relation in clause.relations.items()
     )
-    return LabelGrammar(automata, pairs), sweeps
+    return LabelGrammar(automata, pairs), sweeps_of(automata)
 
 
 def relation_bodies(clauses: Iterable[Clause]) -> Bodies[Sample]:

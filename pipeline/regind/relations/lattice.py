@@ -18,7 +18,7 @@ import numpy as np
 
 from regind.numeric.arrays import Ints
 from regind.numeric.compiled import inlined, kernel
-from regind.parsing.tables import IMPOSSIBLE
+from regind.parsing.score_tables import IMPOSSIBLE
 
 NO_RELATION = -1
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from regind.automata.learning import Learner
+from regind.automata.learners.table import Learner
 from regind.grammar.grammar import Grammar
 from regind.grammar.latent.training import LatentLearner
 from regind.numeric.log_linear import Descent
@@ -58,7 +58,7 @@ def train_model(
         detection,
         labelling,
         train_best(recipe.refined, recipe.balance, train, dev),
-        _train_head_finder(train, recipe.automata.seed),
+        _train_head_finder(train, recipe.refined.seed),
         alphabet_of(clause.whole.tags for clause in train),
     )
     return TrainedRelations(model, detection_sweeps, labelling_sweeps)

@@ -3,6 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
+from regind.automata.formats.stored import counted_from_json
 from regind.grammar.bodies import SIDES, Slot
 from regind.grammar.grammar import Grammar
 from regind.grammar.grammar_files import grammar_from_json, grammar_to_json
@@ -37,7 +38,10 @@ def write_model(path: Path, model: RelationModel) -> None:
 
 def read_model(path: Path, document: Json | None = None) -> RelationModel:
     with MODEL_FORMAT.reading(path, document or read_any_document(path)) as body:
-        detection, labelling = grammar_from_json(body["detection"]), _labelling(body)
+        detection, labelling = (
+            grammar_from_json(body["detection"], counted_from_json),
+            _labelling(body),
+        )
         if detection.automata.scheme != "many":
             raise ValueError("the tags do not have automata of their own")
         tags = tuple(map(str, body["tags"]))
@@ -46,7 +50,7 @@ def read_model(path: Path, document: Json | None = None) -> RelationModel:
 
 
 def _labelling(body: Json) -> LabelGrammar:
-    automata = grammar_from_json(body["labelling"]).automata
+    automata = grammar_from_json(body["labelling"], counted_from_json).automata
     pairs = Counter({(relation, tag): count for relation, tag, count in body["pairs"]})
     for (relation, tag), count in pairs.items():
         if not (type(relation) is type(tag) is str and type(count) is int and count > 0):

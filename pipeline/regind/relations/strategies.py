@@ -10,7 +10,7 @@ from regind.grammar.bodies import SIDES, Side
 from regind.grammar.grammar import Grammar
 from regind.numeric.arrays import Ints
 from regind.numeric.symbols import encode
-from regind.parsing.tables import IMPOSSIBLE, UNITS_PER_BIT, to_scores
+from regind.parsing.score_tables import IMPOSSIBLE, UNITS_PER_BIT, to_scores
 from regind.parsing.viterbi import Decoder
 from regind.parsing.viterbi_chart import enlarged, fill, new_chart
 from regind.relations.clauses import Clause, Relations

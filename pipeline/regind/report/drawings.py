@@ -75,7 +75,7 @@ def draw_automaton(name: str, title: str, automaton: Automaton) -> Drawing:
     labels: dict[tuple[int, int], list[str]] = {}
     for arc in arcs:
         if {arc.source, arc.target} <= shown:
-            text = f"{tag_name(arc.symbol)} {arc.uses / automaton.totals[arc.source]:.2f}"
+            text = f"{tag_name(arc.symbol)} {arc.probability:.2f}"
             labels.setdefault((places[arc.source], places[arc.target]), []).append(text)
     edges = [
         Edge(source=start, target=end, label=" | ".join(texts[:_MOST_SYMBOLS]), below=end <= start)
@@ -96,9 +96,9 @@ def draw_automaton(name: str, title: str, automaton: Automaton) -> Drawing:
 def _likelier_arcs(automaton: Automaton) -> list[Arc]:
     """The most used first. Each state keeps its likeliest, so that the start leads somewhere."""
     arcs, left = [], set()
-    for arc in sorted(automaton.arcs(), key=lambda arc: -arc.uses):
-        likely = arc.uses >= _LEAST_ARC_PROBABILITY * automaton.totals[arc.source]
-        if likely or arc.source not in left:
+    uses = dict(zip(automaton.arcs(), automaton.arc_uses.tolist(), strict=True))
+    for arc in sorted(uses, key=lambda arc: -uses[arc]):
+        if arc.probability >= _LEAST_ARC_PROBABILITY or arc.source not in left:
             arcs.append(arc)
             left.add(arc.source)
     return arcs

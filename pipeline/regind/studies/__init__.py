@@ -12,6 +12,7 @@ from regind.support.errors import RegindError, quoted, suggest
 
 PUBLIC = "public"
 if TYPE_CHECKING:
+    from regind.automata.learners.own import Code
     from regind.experiment.grid_runner import Grid
     from regind.experiment.runner import Study
 
@@ -40,7 +41,9 @@ def study_and_layers(name_or_file: str, layers: Sequence[Layer]) -> tuple[str, l
     return name, [own, *layers]
 
 
-def plan_grid(name: str, layers: Sequence[Layer], axes: Sequence[Axis]) -> "Grid":
+def plan_grid(
+    name: str, layers: Sequence[Layer], axes: Sequence[Axis], code: "Code | None" = None
+) -> "Grid":
     """Plan every run, so that a mistake in any combination shows before the work starts."""
     from regind.experiment.grid_runner import Grid
     from regind.experiment.runner import plan_study
@@ -57,7 +60,7 @@ def plan_grid(name: str, layers: Sequence[Layer], axes: Sequence[Axis]) -> "Grid
             cause = f"{seen[settings]} and {combination.label} are the same run"
             raise RegindError(cause, "Give each value once.")
         seen[settings] = combination.label
-        runs.append((combination, plan_study(study, config)))
+        runs.append((combination, plan_study(study, config, code)))
     return Grid(study, folder, runs)
 
 

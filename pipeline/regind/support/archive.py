@@ -68,11 +68,15 @@ def read_any_document(path: Path) -> Json:
 
 
 def is_archive(path: Path) -> bool:
+    return opens_with(path, _MAGIC)
+
+
+def opens_with(path: Path, magic: bytes) -> bool:
     """A pipe is not looked into, since that would use up its first bytes."""
     try:
         if not path.is_file():
             return False
         with path.open("rb") as stream:
-            return stream.read(len(_MAGIC)) == _MAGIC
+            return stream.read(len(magic)) == magic
     except OSError:
         return False  # Reading it as text says what is wrong.

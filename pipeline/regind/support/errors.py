@@ -1,6 +1,7 @@
 """The one error that users see."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -21,6 +22,33 @@ class RegindError(Exception):
         place = location(self.path, self.line)
         message = f"{place}: {self.cause}." if place else f"{self.cause}."
         return f"{message} {self.remedy}".rstrip()
+
+
+class UserCodeError(RegindError):
+    """A failure in the file that --code names. Its traceback is shown before the message."""
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str = "",
+        path: Path | str | None = None,
+        line: int | None = None,
+        traceback: str = "",
+    ) -> None:
+        super().__init__(cause, remedy, path, line)
+        self.traceback = traceback
+
+
+@contextmanager
+def within(part: str = "", path: Path | str | None = None) -> Iterator[None]:
+    """Tell an error from the block which part was in hand, and which file if it knows none."""
+    try:
+        yield
+    except RegindError as error:
+        error.cause = f"{part}, {error.cause}" if part else error.cause
+        error.path = error.path or path
+        error.args = error.cause, error.remedy, error.path, error.line
+        raise
 
 
 def location(path: Path | str | None, line: int | None = None) -> str:

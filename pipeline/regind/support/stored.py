@@ -66,6 +66,10 @@ class StoredFormat:
             is_damage = error.cause.startswith(_DAMAGED)
             cause = error.cause if is_damage else f"{_DAMAGED} (a part has the wrong format)"
             raise _UnreadableError(cause, remedy, path) from error
+        except RegindError as error:
+            if error.path:
+                raise
+            raise RegindError(f"{_DAMAGED} ({error.cause})", error.remedy, path) from error
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             detail = f"{error} is missing" if isinstance(error, KeyError) else str(error)
             first_line = detail.partition("\n")[0]
@@ -74,8 +78,11 @@ class StoredFormat:
 
 def read_document(path: Path) -> Json:
     """Any of our JSON files, for a caller that will choose a reader by its `format`."""
+    return parse_document(read_text(path), path)
+
+
+def parse_document(text: str, path: Path) -> Json:
     remedy = "Give a model file that regind wrote, or write it again."
-    text = read_text(path)
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from regind.automata.learning import Learner
-from regind.automata.names import MergeChoice, MergingName
+from regind.automata.learners.merging.learning import check_alpha
+from regind.automata.learners.names import MergeChoice, MergingName
 from regind.experiment.settings import Alpha, Config, Count, Section, Several
 from regind.language.learning import MIXTURES, LanguageRecipe, ModelKind
 from regind.language.ngram import HIGHEST_ORDER, USUAL_ORDER
@@ -100,7 +100,7 @@ class LanguageModelsConfig(Config):
         smoothing = chosen.smoothing or ("interpolation" if interpolated else usual)
         learner = chosen.learner or ("mdi" if kind in MIXTURES else "alergia")
         _refuse_misfits(chosen, kind, smoothing)
-        Learner(learner, chosen.alpha)  # It checks the range of alpha.
+        check_alpha(learner, chosen.alpha)
         recipe = self.recipe(kind, smoothing, learner, statistical)
         recipe = replace(
             recipe, merge=chosen.merge, beta=chosen.beta, order=chosen.order or USUAL_ORDER

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from regind.automata.learning import Learner
-from regind.automata.names import MergeChoice, MergingName
+from regind.automata.learners.names import MergeChoice, MergingName
+from regind.automata.learners.table import BuiltIn
 from regind.experiment.settings import Alpha, Config, Count, Section
 from regind.grammar.latent.training import LatentLearner
 from regind.relations.best import GREATEST_BALANCE, Balance
@@ -33,10 +33,9 @@ class RelationsConfig(Config):
 
     def recipe(self) -> RelationsRecipe:
         learn, best = self.learn, self.best
+        settings = learn.model_dump(include={"alpha", "merge", "criterion"})
         return RelationsRecipe(
-            Learner(
-                learn.learner, learn.alpha, learn.merge, criterion=learn.criterion, seed=self.seed
-            ),
+            BuiltIn(learn.learner, settings | {"seed": self.seed}),
             learn.main_verb,
             LatentLearner(members=best.members, seed=self.seed),
             Balance(best.automaton_weight, best.dependent_cost),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from regind.automata.tuning import Sweep
+from regind.automata.learners.merging.tuning import Sweep
 from regind.evaluation.relations import RelationScores
 from regind.evaluation.significance import interval
 from regind.grammar.bodies import SIDES, Slot

@@ -96,7 +96,7 @@ def _half_interval(outcome: GrammarResult, seed: int) -> float:
 
 
 def _size_plot(outcomes: dict[str, GrammarResult], config: RuleBodiesConfig) -> Plot:
-    panels = []
+    panels, systems = [], [*get_args(GrammarSystem), *config.compare.own]
     for scheme, members in _by_scheme(outcomes).items():
         series = [
             Series(
@@ -105,7 +105,7 @@ def _size_plot(outcomes: dict[str, GrammarResult], config: RuleBodiesConfig) -> 
                 y=[each.value("words")],
                 errors=[_half_interval(each, config.seed)],
                 style="points",
-                colour=get_args(GrammarSystem).index(each.row.system),
+                colour=systems.index(each.row.system),
             )
             for each in members
         ]

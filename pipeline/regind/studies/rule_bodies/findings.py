@@ -8,11 +8,17 @@ from regind.experiment.corpus_files import read_part
 from regind.experiment.score_files import read_scores
 from regind.grammar.grammar import Grammar
 from regind.grammar.grammar_files import read_grammar
-from regind.report.results import Findings, write_findings
+from regind.report.results import Findings, Table, write_findings
 from regind.studies.rule_bodies import claims, paper, tables
 from regind.studies.rule_bodies.config import RuleBodiesConfig
 from regind.studies.rule_bodies.figures import drawings, plots, readings_plot
-from regind.studies.rule_bodies.outcomes import GrammarResult, RuleBodiesFiles
+from regind.studies.rule_bodies.outcomes import ROOTS, GrammarResult, ParsesResult, RuleBodiesFiles
+from regind.studies.rule_bodies.own_leads import (
+    OwnLead,
+    own_lead_metrics,
+    own_lead_table,
+    own_leads,
+)
 from regind.studies.rule_bodies.stages import read_folds
 
 _PAPER_TAGS = ("DT", "VBP", "NN")
@@ -30,7 +36,14 @@ def write_rule_bodies_findings(
     )
     dropped = " or ".join(config.select.drop_tags)
     selection = f"Any sentence with the tag {dropped} is dropped. " if dropped else ""
-    shown = outcomes.get("many.mdi_tuned") or outcomes.get("many.mdi") or [*outcomes.values()][-1]
+    parses = [ParsesResult(row.name, read_scores(row.scores)) for row in files.parses]
+    all_parses = [
+        ParsesResult(row.name, read_scores(row.all_scores))
+        for row in files.parses
+        if row.all_scores
+    ]
+    built_in = [each for each in outcomes.values() if not each.row.is_own]
+    shown = outcomes.get("many.mdi_tuned") or outcomes.get("many.mdi") or built_in[-1]
     tags = _shown_tags(shown.grammar)
     gold, parsed = (
         list(read_part(path, config.corpus.reading())) for path in (files.test, shown.row.parsed)
@@ -38,7 +51,7 @@ def write_rule_bodies_findings(
     judged = uniform
     if files.pooled:
         judged = {
-            name: each._replace(scores=read_scores(files.pooled / f"{name}.json"))
+            name: each._replace(scores=read_scores(files.pooled[name] / f"{name}.json"))
             for name, each in uniform.items()
         }
     leads = claims.leads_of(judged, config.seed)
@@ -46,24 +59,35 @@ def write_rule_bodies_findings(
     parsing = {"table4": outcomes}
     if config.assemble.root != "uniform":
         parsing = {"table4-uniform": uniform, **parsing}
+    own = {
+        "words": own_leads(outcomes, parses, "words", config.seed),
+        "uas_all": own_leads(everything, all_parses, "uas", config.seed),
+        "words_cv": own_leads(judged if files.pooled else {}, [], "words", config.seed),
+    }
     made = [
-        *(tables.parsing_table(name, rows, config, selection) for name, rows in parsing.items()),
+        *(
+            tables.parsing_table(name, rows, parses, config, selection)
+            for name, rows in parsing.items()
+        ),
         tables.lead_table(leads, config.folds),
         tables.size_table(1, "Automata sizes in scheme one", outcomes, [None], selection),
         tables.size_table(2, "Automata sizes in scheme many", outcomes, tags, selection),
         tables.rule_table(outcomes),
-        tables.all_sentences_table(everything, config.seed),
-        *([tables.fold_table(outcomes, files.folds)] if files.folds else []),
+        tables.all_sentences_table(everything, all_parses, config.seed),
+        *([tables.fold_table(outcomes, files.folds, config.folds)] if config.folds else []),
+        *_own_lead_tables(own, config),
         tables.error_table(shown, gold, parsed),
     ]
     metrics = {
-        **_metrics(outcomes, ""),
-        **_metrics(uniform, "_uniform"),
-        **_metrics(everything, "_all"),
+        **_metrics(outcomes, parses, ""),
+        **_metrics(uniform, [], "_uniform"),
+        **_metrics(everything, all_parses, "_all"),
         **_fold_metrics(files.folds),
         **{f"lead.{mdi.row.name}.{bigram.row.system}": w.difference for mdi, bigram, w in leads},
         "sentences.train": sum(shown.grammar.automata.roots.values()),
     }
+    for measure, tested in own.items():
+        metrics |= own_lead_metrics(measure, tested)
     key_plot = readings_plot(judged, config.seed)
     findings = Findings(
         citation=paper.CITATION,
@@ -81,20 +105,35 @@ def write_rule_bodies_findings(
     write_findings(output, findings)
 
 
-def _metrics(outcomes: dict[str, GrammarResult], suffix: str) -> dict[str, float]:
+def _own_lead_tables(leads: dict[str, list[OwnLead]], config: RuleBodiesConfig) -> list[Table]:
+    roots = ROOTS[config.assemble.root]
+    selected = f"On Table 4's sentences, with {roots}. One without a parse scores 0."
+    whole = f"On all test sentences, with {roots}. Fallbacks are scored."
+    pooled = f"On the test sentences of all {config.folds} folds, with uniform roots."
+    return [
+        own_lead_table("own-lead", "%Words", selected, leads["words"]),
+        own_lead_table("own-lead-all", "UAS, on all test sentences", whole, leads["uas_all"]),
+        own_lead_table("own-lead-folds", "%Words, on all folds", pooled, leads["words_cv"]),
+    ]
+
+
+def _metrics(
+    outcomes: dict[str, GrammarResult], parses: list[ParsesResult], suffix: str
+) -> dict[str, float]:
     metrics: dict[str, float] = {}
     for name, outcome in outcomes.items():
         values = {metric: outcome.value(metric) for metric in METRICS}
         sizes = {"states": outcome.grammar.state_count, "rules": outcome.grammar.rule_count}
         metrics |= {f"{kind}{suffix}.{name}": value for kind, value in (values | sizes).items()}
+    for given in parses:
+        metrics |= {f"{metric}{suffix}.{given.label}": given.value(metric) for metric in METRICS}
     return metrics
 
 
-def _fold_metrics(path: Path | None) -> dict[str, float]:
-    folds = read_folds(path) if path else [{}]
+def _fold_metrics(paths: list[Path]) -> dict[str, float]:
     return {
-        f"{metric}_cv.{name}": mean(fold[name][metric] for fold in folds)
-        for name in folds[0]
+        f"{metric}_cv.{name}": mean(fold[metric] for fold in folds)
+        for name, folds in read_folds(paths).items()
         for metric in METRICS
     }
 

@@ -1,17 +1,22 @@
 """Learning from a folder of samples or a file of strings, as `regind learn` is asked to."""
 
 import logging
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from regind.automata.automaton import Automaton, write_automaton
-from regind.automata.learning import learn
+from regind.automata.automaton import Automaton
+from regind.automata.formats.stored import write_automaton
+from regind.automata.learners.merging.tuning import Sweep
+from regind.automata.learners.own import Code
+from regind.automata.learners.table import Learner
 from regind.automata.sample import read_sample
-from regind.automata.tuning import Sweep
 from regind.experiment.run_folder import RunFolder
+from regind.grammar.bodies import Scheme
 from regind.grammar.grammar_files import INDEX_NAME, read_samples, write_automata
-from regind.grammar.training import learn_bodies
-from regind.studies.rule_bodies.config import LearnSettings, RuleBodiesConfig
+from regind.grammar.training import learn_bodies, sweeps_of
+from regind.studies.rule_bodies.config import RuleBodiesConfig
 from regind.support.errors import RegindError
 from regind.support.files import check_writable
 from regind.support.text import STANDARD_STREAM
@@ -31,50 +36,47 @@ def learn_from_path(
     dev: Path | None,
     output: Path | None,
     wants_sweep: bool = False,
+    code: Path | None = None,
 ) -> Written:
-    settings, run = implied_settings(config, bool(dev) or wants_sweep), RunFolder(config)
+    learner_for, wants_dev = _learners(config, bool(dev), wants_sweep, code)
+    run = RunFolder(config)
     if samples is None:
         samples = run.earlier(run.samples, "extract")
-        if not dev and settings.alpha == "auto" and (run.dev_samples / INDEX_NAME).exists():
+        if not dev and wants_dev and (run.dev_samples / INDEX_NAME).exists():
             dev = run.earlier(run.dev_samples, "extract")
     check_writable(output or (run.automata if samples.is_dir() else None), samples.is_dir())
     if samples.is_dir():
         bodies, held_out = read_samples(samples), read_samples(dev) if dev else None
-        learner = settings.for_scheme(bodies.scheme, config.seed)
-        automata, sweeps = learn_bodies(learner, bodies, held_out)
+        automata = learn_bodies(learner_for(bodies.scheme), bodies, held_out)
         write_automata(output or run.automata, automata)
-        named = {str(slot): sweep for slot, sweep in sweeps.items()}
-        return Written(output or run.automata, list(automata.parts.values()), named)
+        named = {str(slot): sweep for slot, sweep in sweeps_of(automata).items()}
+        return Written(output or run.automata, list(automata.values()), named)
     reading = config.corpus.reading()
     strings, dev_strings = read_sample(samples, reading), read_sample(dev, reading) if dev else None
-    automaton, sweep = learn(settings.for_scheme("one", config.seed), strings, dev_strings)
-    if sweep:
+    automaton = learner_for("one")(strings, dev_strings)
+    if sweep := automaton.sweep:
         log.info("Chose alpha %g of %d tried.", automaton.settings["alpha"], len(sweep.trials))
     write_automaton(output or STANDARD_STREAM, automaton)
     return Written(output or STANDARD_STREAM, [automaton], {samples.name: sweep} if sweep else {})
 
 
-def implied_settings(config: RuleBodiesConfig, tuning: bool) -> LearnSettings:
-    """--context alone asks for n-grams, and --dev or --sweep alone for tuning."""
-    settings = config.learn
-    if config.given("learn.context") and not config.given("learn.learner"):
-        if settings.alpha is not None:
-            raise RegindError(
-                "--alpha and --context are for different learners", "Give one of them."
-            )
-        settings = settings.model_copy(update={"learner": "ngram"})
-    if tuning and settings.alpha is None:
-        settings = settings.model_copy(update={"alpha": "auto"})
-    counts_only = settings.learner in ("ngram", "overlap")
-    if tuning and (settings.alpha != "auto" or counts_only):
-        raise RegindError(
-            "--dev and --sweep serve the tuning of alpha, and none is asked for",
-            "Give --alpha auto with MDI or ALERGIA, or leave them out.",
-        )
-    if counts_only and settings.alpha is not None:
-        log.warning("n-grams have no alpha, so it is not used.")
-    if settings.learner == "overlap" and config.chosen("learn.context"):
-        log.warning("The states of overlap are always pairs, so the context is not used.")
-    elif settings.learner != "ngram" and config.chosen("learn.context"):
-        log.warning("Only n-grams have a context, so it is not used.")
-    return settings
+def _learners(
+    config: RuleBodiesConfig, has_dev: bool, wants_sweep: bool, code_file: Path | None
+) -> tuple[Callable[[Scheme], Learner], bool]:
+    """The learner for each scheme, and whether it has a use for dev samples."""
+    settings = config.learn.as_chosen_in(config)
+    code = Code.read(code_file) if code_file else None
+    if code and not config.chosen("learn.learner"):
+        remedy = f"Give --learner one of its functions: {', '.join(code.defined) or 'it has none'}."
+        raise RegindError("no learner is chosen", remedy, code.file)
+    if code and settings.is_own(code):
+        if wants_sweep:
+            raise RegindError("--sweep is for the built-in tuning of alpha", "Leave it out.")
+        own = settings.from_file(code, config.seed)
+        return lambda _: own, True
+    if code:
+        log.warning("%s is a built-in learner, so %s is not used.", settings.learner, code.file)
+    with config.blaming("learn.learner"):
+        settings.check_name()
+    settings = settings.implied(has_dev, wants_sweep)
+    return partial(settings.built_in, seed=config.seed), settings.alpha == "auto"

@@ -8,12 +8,11 @@ from regind.grammar.bodies import Scheme
 from regind.grammar.grammar import Grammar, RootWeights
 from regind.report.results import Cell
 from regind.studies.rule_bodies import paper
-from regind.studies.rule_bodies.config import GrammarSystem
 from regind.studies.rule_bodies.stages import GrammarRecipe
 
 ROOTS: dict[RootWeights, str] = {"frequency": "roots by frequency", "uniform": "uniform roots"}
 
-LABELS: dict[GrammarSystem, str] = {
+LABELS: dict[str, str] = {
     "context1": "context 1",
     "context2": "context 2",
     "overlap": "overlap",
@@ -27,7 +26,7 @@ LABELS: dict[GrammarSystem, str] = {
 class GrammarFiles(NamedTuple):
     """One grammar's files."""
 
-    system: GrammarSystem
+    system: str
     recipe: GrammarRecipe
     automata: Path
     sweeps: Path
@@ -39,14 +38,45 @@ class GrammarFiles(NamedTuple):
     def name(self) -> str:
         return f"{self.recipe.scheme}.{self.system}"
 
+    @property
+    def is_own(self) -> bool:
+        return self.system not in LABELS
+
+
+class ParsesFiles(NamedTuple):
+    """The scores of another parser's output, on the selected sentences and on all."""
+
+    name: str
+    scores: Path
+    all_scores: Path | None
+
 
 class RuleBodiesFiles(NamedTuple):
     rows: list[GrammarFiles]
     uniform_rows: list[GrammarFiles]  # The same automata, under the paper's roots.
     all_rows: list[GrammarFiles]  # Trained and tested without any selection.
+    parses: list[ParsesFiles]
     test: Path
-    folds: Path | None
-    pooled: Path | None  # A folder with each grammar's scores on all folds, under uniform roots.
+    folds: list[Path]
+    pooled: dict[str, Path]  # The folder with a row's scores on all folds, under uniform roots.
+
+
+class ParsesResult(NamedTuple):
+    """Another parser's output. It has no scheme, no grammar and no figure in the paper."""
+
+    label: str
+    scores: Attachment
+
+    @property
+    def labels(self) -> list[Cell]:
+        return [None, self.label]
+
+    @property
+    def paper_scores(self) -> None:
+        return None
+
+    def value(self, metric: Metric) -> float:
+        return self.scores.ratio(metric).value
 
 
 class GrammarResult(NamedTuple):
@@ -60,7 +90,7 @@ class GrammarResult(NamedTuple):
 
     @property
     def label(self) -> str:
-        return LABELS[self.row.system]
+        return LABELS.get(self.row.system, self.row.system)
 
     @property
     def labels(self) -> list[Cell]:

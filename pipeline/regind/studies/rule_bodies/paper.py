@@ -3,7 +3,6 @@
 from typing import Literal, NamedTuple
 
 from regind.grammar.bodies import Scheme, Side
-from regind.studies.rule_bodies.config import GrammarSystem
 
 CITATION = (
     "Infante-Lopez and de Rijke (2004), "
@@ -27,7 +26,7 @@ class Scores(NamedTuple):
 
 
 # Which of the paper's learners each of our systems is a reading of.
-READINGS: dict[GrammarSystem, PaperLearner] = {
+READINGS: dict[str, PaperLearner] = {
     "context2": "bigram",
     "overlap": "bigram",
     "mdi": "mdi",

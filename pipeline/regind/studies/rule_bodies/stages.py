@@ -1,6 +1,6 @@
 """The stages from converted sentences to scores, each from files to files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.automata.automaton import Automaton
-from regind.automata.learning import Learner
+from regind.automata.learners.merging.sizing import learn_at_size
+from regind.automata.learners.names import MergeChoice
+from regind.automata.learners.own import is_users_code
+from regind.automata.learners.table import Learner
 from regind.automata.sample import Sample
-from regind.automata.sizing import learn_at_size
-from regind.automata.tuning import Sweep
 from regind.corpora.parts import PARTS, Part, fold_parts
 from regind.corpora.reader import select
 from regind.evaluation.attachment import Attachment, score_attachment
@@ -20,7 +21,7 @@ from regind.experiment.corpus_files import PartFiles, read_part
 from regind.experiment.score_files import write_scores
 from regind.experiment.settings import SelectSettings
 from regind.experiment.sweeps import write_sweeps
-from regind.grammar.bodies import Bodies, Scheme, Side, Slot, extract_bodies, split_by_head
+from regind.grammar.bodies import Bodies, Scheme, Side, extract_bodies, split_by_head
 from regind.grammar.grammar import Grammar, RootWeights
 from regind.grammar.grammar_files import (
     read_automata,
@@ -29,11 +30,11 @@ from regind.grammar.grammar_files import (
     write_grammar,
     write_samples,
 )
-from regind.grammar.training import learn_bodies
+from regind.grammar.training import learn_bodies, sweeps_of
 from regind.models.formats import load_parser
 from regind.models.loading import ParseOptions
 from regind.models.model import annotate_all
-from regind.parsing.viterbi import ViterbiParser
+from regind.parsing.decoders import automaton_parser
 from regind.support.parallel import parallel_map
 from regind.support.stored import StoredFormat
 from regind.treebank.options import Reading
@@ -56,18 +57,17 @@ class GrammarRecipe(NamedTuple):
     scheme: Scheme
     learner: Learner
     root: RootWeights
-    states: Mapping[Side, int] | None = None  # Sizes to aim at, in place of the learner's alpha.
+    # For MDI, sizes to aim at in place of an alpha, and which merge to take.
+    sized: tuple[Mapping[Side, int], MergeChoice] | None = None
 
-    def learn(
-        self, samples: Bodies[Sample], dev: Bodies[Sample]
-    ) -> tuple[Bodies[Automaton], dict[Slot, Sweep]]:
-        if self.states is None:
+    def learn(self, samples: Bodies[Sample], dev: Bodies[Sample]) -> Bodies[Automaton]:
+        if self.sized is None:
             return learn_bodies(self.learner, samples, dev)
-        automata = (
-            learn_at_size(sample, self.states[slot.side], self.learner.merge)
+        states, merge = self.sized
+        return samples.holding(
+            learn_at_size(sample, states[slot.side], merge)
             for slot, sample in samples.parts.items()
         )
-        return samples.holding(automata), {}
 
 
 def extract_stage(sentences: Path, reading: Reading, folders: Mapping[Scheme, Path]) -> None:
@@ -79,13 +79,13 @@ def extract_stage(sentences: Path, reading: Reading, folders: Mapping[Scheme, Pa
 def learn_stage(
     recipe: GrammarRecipe, samples: Path, dev: Path, automata: Path, sweeps: Path
 ) -> None:
-    learned, tried = recipe.learn(read_samples(samples), read_samples(dev))
+    learned = recipe.learn(read_samples(samples), read_samples(dev))
     write_automata(automata, learned)
-    write_sweeps(sweeps, tried)
+    write_sweeps(sweeps, sweeps_of(learned))
 
 
 def assemble_stage(automata: Path, root: RootWeights, grammar: Path) -> None:
-    write_grammar(grammar, Grammar(read_automata(automata), root))
+    write_grammar(grammar, Grammar(read_automata(automata), root).checked())
 
 
 def parse_stage(
@@ -120,7 +120,8 @@ def cross_validate_stage(
         }
         for fold in range(folds)
     ]
-    scores = parallel_map(partial(_run_fold, recipes, scoring), rounds, "folds")
+    in_processes = any(is_users_code(recipe.learner) for recipe in recipes.values())
+    scores = parallel_map(partial(_run_fold, recipes, scoring), rounds, "folds", in_processes)
     summaries = [{name: own.summary() for name, (own, _) in fold.items()} for fold in scores]
     FOLDS_FORMAT.write(output, {"folds": summaries})
     for name in recipes:
@@ -129,10 +130,13 @@ def cross_validate_stage(
         write_scores(pooled / f"{name}.json", Attachment(counts, uniform[0].signature))
 
 
-def read_folds(path: Path) -> list[dict[str, dict[str, float]]]:
-    """For each fold and recipe, the scores that `evaluate --json` gives."""
-    with FOLDS_FORMAT.reading(path) as body:
-        return list(body["folds"])
+def read_folds(paths: Iterable[Path]) -> dict[str, list[dict[str, float]]]:
+    """For each recipe and fold, the scores that `evaluate --json` gives."""
+    scores: dict[str, list[dict[str, float]]] = {}
+    for path in paths:
+        with FOLDS_FORMAT.reading(path) as body:
+            scores |= {name: [fold[name] for fold in body["folds"]] for name in body["folds"][0]}
+    return scores
 
 
 def _run_fold(
@@ -143,10 +147,11 @@ def _run_fold(
     samples = {"one": shared, "many": list(map(split_by_head, shared))}
     scores = {}
     for name, recipe in recipes.items():
-        automata, _ = recipe.learn(*samples[recipe.scheme])
+        automata = recipe.learn(*samples[recipe.scheme])
         by_roots = {}
         for roots in dict.fromkeys((recipe.root, _UNIFORM)):
-            predicted = annotate_all(ViterbiParser(Grammar(automata, roots)), parts["test"])
+            parser = automaton_parser(Grammar(automata, roots).checked())
+            predicted = annotate_all(parser, parts["test"])
             by_roots[roots] = score_attachment(parts["test"], predicted, *scoring)
         scores[name] = by_roots[recipe.root], by_roots[_UNIFORM]
     return scores

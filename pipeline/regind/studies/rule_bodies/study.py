@@ -1,9 +1,8 @@
 """Infante-Lopez and de Rijke (2004): rule bodies from n-grams and from MDI, and their parsers."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 from pathlib import Path
 
-from regind.automata.learning import Learner
 from regind.corpora.corpus import Corpus
 from regind.experiment.corpus_files import PartFiles, convert_corpus, part_files
 from regind.experiment.plan import Plan
@@ -12,10 +11,12 @@ from regind.experiment.runner import Study
 from regind.experiment.settings import SelectSettings
 from regind.grammar.bodies import Scheme
 from regind.report.results import Curves
-from regind.studies.rule_bodies import paper, stages
+from regind.studies.rule_bodies import stages
 from regind.studies.rule_bodies.config import GrammarSystem, RuleBodiesConfig
 from regind.studies.rule_bodies.findings import write_rule_bodies_findings
-from regind.studies.rule_bodies.outcomes import LABELS, GrammarFiles, RuleBodiesFiles
+from regind.studies.rule_bodies.given_parses import score_parses_stage
+from regind.studies.rule_bodies.outcomes import LABELS, GrammarFiles, ParsesFiles, RuleBodiesFiles
+from regind.studies.rule_bodies.recipes import recipes_of
 from regind.support.errors import RegindError
 from regind.treebank.options import Reading
 
@@ -31,54 +32,89 @@ def add_stages(plan: Plan, config: RuleBodiesConfig, corpus: Corpus) -> None:
         copies.append((SelectSettings(), part_files(plan, "undrawn")))
     plan.add("convert", convert_corpus, corpus, *copies)
     plan.add("record", write_corpus_record, plan.file("corpus.json"), config.corpus, config.select)
-    strict = stages.Scoring(True, punctuation)
-    rows = _add_chain(plan, config, "", selected, strict)
-    if not rows:
+    parses = _add_given_parses(plan, config, whole["test"], selected["test"])
+    strict, recipes = stages.Scoring(True, punctuation), recipes_of(config, plan.code)
+    if all(system in config.compare.own for _, system in recipes):
         raise RegindError(
             "mdi_sized is for scheme one only", "Add one to compare.schemes, or another system."
         )
+    rows = _add_chain(plan, recipes, "", selected, reading, strict)
     test = selected["test"], reading, strict
     uniform = [_add_uniform_roots(plan, row, *test) for row in rows]
     all_rows = []
     if config.compare.all_sentences:
-        all_rows = _add_chain(plan, config, "all/", whole, stages.Scoring(False, punctuation))
-    folds = pooled = None
-    if config.folds:
-        folds, pooled = plan.file("folds.json"), plan.file("pooled")
-        recipes = {row.name: row.recipe for row in rows}
-        settings = (copies[-1][1], reading, config.select, recipes, strict, config.folds)
-        plan.add("cross-validate", stages.cross_validate_stage, *settings, folds, pooled)
-    files = RuleBodiesFiles(rows, uniform, all_rows, selected["test"], folds, pooled)
+        lenient = stages.Scoring(False, punctuation)
+        all_rows = _add_chain(plan, recipes, "all/", whole, reading, lenient)
+    folds, pooled = _add_folds(plan, config, rows, copies[-1][1], strict)
+    files = RuleBodiesFiles(rows, uniform, all_rows, parses, selected["test"], folds, pooled)
     plan.add("findings", write_rule_bodies_findings, files, config, plan.findings)
 
 
+def _add_given_parses(
+    plan: Plan, config: RuleBodiesConfig, whole_test: Path, selected_test: Path
+) -> list[ParsesFiles]:
+    """These stages come early, so that a file that does not fit is refused before any long work."""
+    rows = []
+    for name, own in config.compare.own.items():
+        if own.parses:
+            scores = plan.file(f"parses/{name}/scores.json")
+            is_wanted = config.compare.all_sentences
+            all_scores = plan.file(f"all/parses/{name}/scores.json") if is_wanted else None
+            inputs = Path(own.parses).expanduser(), whole_test, selected_test
+            settings = config.corpus.reading(), config.evaluate.punctuation
+            plan.add(f"score {name}", score_parses_stage, *inputs, *settings, scores, all_scores)
+            rows.append(ParsesFiles(name, scores, all_scores))
+    return rows
+
+
 def _add_chain(
-    plan: Plan, config: RuleBodiesConfig, prefix: str, parts: PartFiles, scoring: stages.Scoring
+    plan: Plan,
+    recipes: Mapping[tuple[Scheme, str], stages.GrammarRecipe],
+    prefix: str,
+    parts: PartFiles,
+    reading: Reading,
+    scoring: stages.Scoring,
 ) -> list[GrammarFiles]:
     """Extract, learn, assemble and parse for every scheme and system, under `prefix`."""
-    reading, schemes = config.corpus.reading(), dict.fromkeys(config.compare.schemes)
-    samples = {scheme: plan.file(f"{prefix}{scheme}/samples") for scheme in schemes}
-    dev = {scheme: plan.file(f"{prefix}{scheme}/dev-samples") for scheme in schemes}
+    samples = {scheme: plan.file(f"{prefix}{scheme}/samples") for scheme, _ in recipes}
+    dev = {scheme: plan.file(f"{prefix}{scheme}/dev-samples") for scheme, _ in recipes}
     plan.add(f"extract {prefix}train", stages.extract_stage, parts["train"], reading, samples)
     plan.add(f"extract {prefix}dev", stages.extract_stage, parts["dev"], reading, dev)
     rows = []
-    for scheme in schemes:
-        for system in dict.fromkeys(config.compare.systems):
-            if system == "mdi_sized" and scheme != "one":
-                continue
-            place = f"{prefix}{scheme}/{system}"
-            states = paper.MDI_STATES if system == "mdi_sized" else None
-            learner = _learner(config, scheme, system)
-            recipe = stages.GrammarRecipe(scheme, learner, config.assemble.root, states)
-            files = (plan.file(f"{place}/{name}") for name in ("automata", "sweeps.json", *_PARSER))
-            row = GrammarFiles(system, recipe, *files)
-            inputs = samples[scheme], dev[scheme]
-            plan.add(
-                f"learn {place}", stages.learn_stage, recipe, *inputs, row.automata, row.sweeps
-            )
-            _add_parser(plan, place, row, parts["test"], reading, scoring)
-            rows.append(row)
+    for (scheme, system), recipe in recipes.items():
+        place = f"{prefix}{scheme}/{system}"
+        files = (plan.file(f"{place}/{name}") for name in ("automata", "sweeps.json", *_PARSER))
+        row, inputs = GrammarFiles(system, recipe, *files), (samples[scheme], dev[scheme])
+        plan.add(f"learn {place}", stages.learn_stage, recipe, *inputs, row.automata, row.sweeps)
+        _add_parser(plan, place, row, parts["test"], reading, scoring)
+        rows.append(row)
     return rows
+
+
+def _add_folds(
+    plan: Plan,
+    config: RuleBodiesConfig,
+    rows: list[GrammarFiles],
+    whole: PartFiles,
+    scoring: stages.Scoring,
+) -> tuple[list[Path], dict[str, Path]]:
+    """Each of the user's rows has a stage to itself, so that an edit reruns no other row."""
+    folds: list[Path] = []
+    pooled: dict[str, Path] = {}
+    if not config.folds:
+        return folds, pooled
+    groups: dict[str, dict[str, stages.GrammarRecipe]] = {}
+    for row in rows:
+        groups.setdefault(row.system if row.is_own else "", {})[row.name] = row.recipe
+    for own, recipes in groups.items():
+        place = f"own/{own}/" if own else ""
+        scores, folder = plan.file(f"{place}folds.json"), plan.file(f"{place}pooled")
+        settings = whole, config.corpus.reading(), config.select, recipes, scoring, config.folds
+        name = f"cross-validate {own}".strip()
+        plan.add(name, stages.cross_validate_stage, *settings, scores, folder)
+        folds.append(scores)
+        pooled |= dict.fromkeys(recipes, folder)
+    return folds, pooled
 
 
 def _add_uniform_roots(
@@ -100,17 +136,6 @@ def _add_parser(
     plan.add(f"assemble {place}", stages.assemble_stage, row.automata, row.recipe.root, row.grammar)
     inputs = row.grammar, test, reading, scoring
     plan.add(f"parse {place}", stages.parse_stage, *inputs, row.parsed, row.scores)
-
-
-def _learner(config: RuleBodiesConfig, scheme: Scheme, system: GrammarSystem) -> Learner:
-    if system in ("context1", "context2"):
-        return Learner("ngram", context=int(system[-1]))
-    if system == "overlap":
-        return Learner("overlap")
-    mdi = config.learn.model_copy(update={"learner": "mdi"}).for_scheme(scheme, config.seed)
-    if system in ("mdi", "mdi_sized"):
-        return mdi
-    return replace(mdi, name="alergia" if system == "alergia" else "mdi", alpha="auto")
 
 
 _COMPARED: tuple[GrammarSystem, ...] = ("mdi", "context2", "overlap", "mdi_sized")

@@ -11,7 +11,7 @@ from regind.report.results import Cell, Table, interval_cell
 from regind.studies.rule_bodies import paper
 from regind.studies.rule_bodies.claims import Lead
 from regind.studies.rule_bodies.config import RuleBodiesConfig
-from regind.studies.rule_bodies.outcomes import ROOTS, GrammarResult
+from regind.studies.rule_bodies.outcomes import ROOTS, GrammarResult, ParsesResult
 from regind.studies.rule_bodies.stages import read_folds
 from regind.treebank.sentence import Sentence
 
@@ -73,17 +73,33 @@ def _roots(outcomes: dict[str, GrammarResult]) -> str:
     return "".join({ROOTS[each.grammar.root] for each in outcomes.values()})
 
 
-def _with_interval(outcome: GrammarResult, metric: Metric, seed: int) -> list[Cell]:
+def _decoding(outcomes: dict[str, GrammarResult]) -> str:
+    names = [each.description for each in outcomes.values() if not each.grammar.is_deterministic]
+    return f"Non-deterministic, and so decoded by posteriors: {', '.join(names)}. " * bool(names)
+
+
+def _with_interval(outcome: GrammarResult | ParsesResult, metric: Metric, seed: int) -> list[Cell]:
     return [outcome.value(metric), interval_cell(interval(outcome.scores.ratio(metric), seed))]
 
 
+def _with_parses(
+    outcomes: dict[str, GrammarResult], parses: Sequence[ParsesResult]
+) -> list[GrammarResult | ParsesResult]:
+    return [*outcomes.values(), *parses]
+
+
 def parsing_table(
-    name: str, outcomes: dict[str, GrammarResult], config: RuleBodiesConfig, selection: str
+    name: str,
+    outcomes: dict[str, GrammarResult],
+    parses: Sequence[ParsesResult],
+    config: RuleBodiesConfig,
+    selection: str,
 ) -> Table:
     first = next(iter(outcomes.values())).scores
     limit = config.select.selection("test").max_length
+    mdi = config.learn.model_copy(update={"learner": "mdi"})
     alphas = "".join(
-        f"MDI's alpha is {each.row.recipe.learner.alpha} in scheme {each.scheme}. "
+        f"MDI's alpha is {mdi.built_in(each.scheme, 0).settings['alpha']} in scheme {each.scheme}. "
         for each in outcomes.values()
         if each.row.system == "mdi"
     )
@@ -92,8 +108,8 @@ def parsing_table(
         title=f"Table 4. Parsing results, with {_roots(outcomes)}",
         caption=(
             f"{len(first.counts):,} test sentences{f' of at most {limit} words' if limit else ''}, "
-            f"with gold tags; one without a parse scores 0. {selection}{alphas}{_PAPER_NOTE} It "
-            f"has uniform roots. Signature: {first.signature}"
+            f"with gold tags; one without a parse scores 0. {selection}{alphas}"
+            f"{_decoding(outcomes)}{_PAPER_NOTE} It has uniform roots. Signature: {first.signature}"
         ),
         columns=[
             "Scheme",
@@ -114,7 +130,7 @@ def parsing_table(
                 each.scores.summary()["fallbacks"],
                 *(each.paper_scores or (None, None))[:2],
             ]
-            for each in outcomes.values()
+            for each in _with_parses(outcomes, parses)
         ],
         digits={"Paper": 2},
     )
@@ -141,7 +157,9 @@ def lead_table(leads: list[Lead], folds: int | None) -> Table:
     )
 
 
-def all_sentences_table(outcomes: dict[str, GrammarResult], seed: int) -> Table:
+def all_sentences_table(
+    outcomes: dict[str, GrammarResult], parses: Sequence[ParsesResult], seed: int
+) -> Table:
     scored = [outcome.scores for outcome in outcomes.values()]
     return Table(
         name="all-sentences",
@@ -149,6 +167,7 @@ def all_sentences_table(outcomes: dict[str, GrammarResult], seed: int) -> Table:
         caption=(
             "Trained and tested on every sentence, whatever its length, coordination included. "
             "Where a grammar has no parse, its smoothed fallback is scored. "
+            + _decoding(outcomes)
             + "".join(
                 f"{len(one.counts):,} sentences. Signature: {one.signature}" for one in scored[:1]
             )
@@ -169,23 +188,23 @@ def all_sentences_table(outcomes: dict[str, GrammarResult], seed: int) -> Table:
                 *_with_interval(each, "uas", seed),
                 each.value("words"),
                 each.value("pos"),
-                each.grammar.state_count,
+                each.grammar.state_count if isinstance(each, GrammarResult) else None,
                 each.scores.summary()["fallbacks"],
             ]
-            for each in outcomes.values()
+            for each in _with_parses(outcomes, parses)
         ],
     )
 
 
-def fold_table(outcomes: dict[str, GrammarResult], path: Path) -> Table:
-    folds = read_folds(path)
+def fold_table(outcomes: dict[str, GrammarResult], paths: Sequence[Path], count: int) -> Table:
+    folds = read_folds(paths)
     rows: list[list[Cell]] = []
     for name, outcome in outcomes.items():
-        values = [[fold[name][metric] for fold in folds] for metric in METRICS]
+        values = [[fold[metric] for fold in folds[name]] for metric in METRICS]
         rows.append([*outcome.labels, *(take(each) for each in values for take in (mean, stdev))])
     return Table(
         name="cross-validation",
-        title=f"Parsing results by {len(folds)}-fold cross-validation, with {_roots(outcomes)}",
+        title=f"Parsing results by {count}-fold cross-validation, with {_roots(outcomes)}",
         caption=(
             "Means and standard deviations over folds of all three parts together, selected and "
             "scored as in Table 4. Each fold is tuned on the next one."

@@ -14,8 +14,9 @@ from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.refined_files import write_refined
 from regind.grammar.refining import RefinedGrammar, Refiner, refine, uses_words
 from regind.models.formats import load_parser
-from regind.models.loading import DecodingRule, ParseOptions
+from regind.models.loading import ParseOptions
 from regind.models.model import annotate_all
+from regind.parsing.decoders import DecodingRule
 from regind.support.parallel import workers
 from regind.support.stored import Json, StoredFormat
 from regind.treebank.masking import require_words

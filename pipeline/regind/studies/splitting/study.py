@@ -6,7 +6,7 @@ from regind.experiment.plan import Plan
 from regind.experiment.runner import Study
 from regind.grammar.annotated import AnnotationLearner
 from regind.grammar.refining import Refiner
-from regind.models.loading import DecodingRule
+from regind.parsing.decoders import DecodingRule
 from regind.report.results import Curves
 from regind.studies.splitting.config import SplittingConfig, SplittingSystem
 from regind.studies.splitting.findings import SystemFiles, write_splitting_findings

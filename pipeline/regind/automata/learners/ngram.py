@@ -1,12 +1,13 @@
 """n-gram models as automata."""
 
 from collections import Counter
+from dataclasses import replace
 
-from regind.automata.automaton import Arc, Automaton
+from regind.automata.automaton import Automaton
 from regind.automata.sample import Sample, String
 
 
-def learn_ngram(sample: Sample, context: int) -> Automaton:
+def learn_ngram(sample: Sample, dev: Sample | None = None, *, context: int = 2) -> Automaton:
     """The automaton whose states are the last `context` symbols, or fewer near the start."""
     steps: Counter[tuple[String, str]] = Counter()
     stops: Counter[String] = Counter()
@@ -23,8 +24,8 @@ def learn_ngram(sample: Sample, context: int) -> Automaton:
     histories = sorted({*stops, *(history for history, _ in steps)}, key=lambda h: (len(h), h))
     states = {history: state for state, history in enumerate(histories)}
     arcs = [
-        Arc(states[history], symbol, states[after(history, symbol)], count)
+        (states[history], symbol, states[after(history, symbol)], count)
         for (history, symbol), count in steps.items()
     ]
-    settings = {"learner": "ngram", "context": context}
-    return Automaton.from_arcs(arcs, [stops[history] for history in histories], settings)
+    automaton = Automaton.from_counts(arcs, {states[each]: stops[each] for each in stops})
+    return replace(automaton, settings={"learner": "ngram", "context": context})

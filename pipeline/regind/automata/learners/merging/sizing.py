@@ -1,10 +1,10 @@
 """Choosing MDI's alpha by the size of its automaton, to compare with a published one."""
 
-from regind.automata.alpha_search import step_budget
 from regind.automata.automaton import Automaton
-from regind.automata.merging import Merging, OverBudgetError, merge_states
-from regind.automata.names import MergeChoice
-from regind.automata.prefix_tree import build_prefix_tree
+from regind.automata.learners.merging.alpha_search import step_budget
+from regind.automata.learners.merging.prefix_tree import build_prefix_tree
+from regind.automata.learners.merging.states import Merging, OverBudgetError, merge_states
+from regind.automata.learners.names import MergeChoice
 from regind.automata.sample import Sample
 
 _FIRST_ALPHA = 0.5

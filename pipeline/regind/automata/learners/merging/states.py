@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from regind.automata import merging_loop as loop
 from regind.automata.automaton import Automaton
-from regind.automata.names import MergeChoice, MergingName
-from regind.automata.prefix_tree import PrefixTree
+from regind.automata.learners.merging import loop
+from regind.automata.learners.merging.prefix_tree import PrefixTree
+from regind.automata.learners.names import MergeChoice, MergingName
 from regind.numeric.arrays import Ints
 from regind.support.progress import progress
 from regind.support.stored import Json
@@ -144,7 +144,7 @@ def _red_automaton(
         sources=numbers[arcs.source[live]],
         symbols=tree.symbols[live],
         targets=numbers[arcs.target[live]],
-        counts=arcs.uses[live],
-        stops=states.stops[states.red],
+        arc_weights=arcs.uses[live],
+        stop_weights=states.stops[states.red],
         settings=settings,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, TypeVar
 
-from regind.automata.prefix_tree import PrefixTree
+from regind.automata.learners.merging.prefix_tree import PrefixTree
 
 # Merging that does not explode takes some 20 to 60 steps for each state of the prefix tree.
 _STEPS_PER_STATE = 100

@@ -4,21 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
-from regind.automata.alpha_search import alphas_for_bits, step_budget, walk_alphas
 from regind.automata.automaton import Automaton
-from regind.automata.merging import Merging, OverBudgetError, merge_states
-from regind.automata.ngram import learn_ngram
-from regind.automata.prefix_tree import PrefixTree, build_prefix_tree
+from regind.automata.learners.merging.alpha_search import alphas_for_bits, step_budget, walk_alphas
+from regind.automata.learners.merging.prefix_tree import PrefixTree, build_prefix_tree
+from regind.automata.learners.merging.states import Merging, OverBudgetError, merge_states
+from regind.automata.learners.names import Criterion
+from regind.automata.learners.ngram import learn_ngram
 from regind.automata.sample import Sample, hold_out
 from regind.automata.scoring import Score, Scorer
 from regind.numeric.symbols import numbering
 from regind.support.parallel import batches, job_count, parallel_map
-
-Criterion = Literal["likelihood", "q", "paper"]
 
 # Both lists run from few states to many. MDI's alpha is given as the bits that a state must
 # earn, because that suits samples of every size. The best value is often just above the point,
@@ -106,7 +104,7 @@ def tune(
     merging: Merging,
     criterion: Criterion = "likelihood",
     seed: int = 0,
-) -> tuple[Automaton, Sweep]:
+) -> Automaton:
     """Learn with the best alpha. Without `dev`, choose it on a tenth and then learn from all."""
     train = sample
     if dev is None:
@@ -114,7 +112,7 @@ def tune(
         train = train or sample
     tree = build_prefix_tree(train)
     scorer = Scorer(dev, numbering(tree.alphabet))
-    bigram = scorer.score(learn_ngram(train, _PAPER_BIGRAM))
+    bigram = scorer.score(learn_ngram(train, context=_PAPER_BIGRAM))
     trials = _walk(tree, scorer, merging, criterion)
     chosen = _choose(trials, bigram, criterion)
     if train is sample:
@@ -123,7 +121,7 @@ def tune(
         rivals = _runners_up(trials) if criterion == "likelihood" else []
         chosen, automaton = _learn_again(build_prefix_tree(sample), merging, [chosen, *rivals])
     settings = {**automaton.settings, "criterion": criterion}
-    return replace(automaton, settings=settings), Sweep(trials, bigram, chosen)
+    return replace(automaton, settings=settings, sweep=Sweep(trials, bigram, chosen))
 
 
 def _thinned(sample: Sample, seed: int) -> Sample:
@@ -203,8 +201,9 @@ def _learn_again(tree: PrefixTree, merging: Merging, positions: list[int]) -> tu
 
 def _description_length(automaton: Automaton) -> float:
     """Bits for the strings given the automaton, and for each arc's target and probability."""
-    stopping = automaton.stops > 0
-    strings = -(automaton.counts * np.log2(automaton.arc_probabilities)).sum()
-    strings -= (automaton.stops[stopping] * np.log2(automaton.stop_probabilities[stopping])).sum()
+    stopping = automaton.stop_weights > 0
+    strings = -(automaton.arc_weights * np.log2(automaton.arc_probabilities)).sum()
+    stop_bits = np.log2(automaton.stop_probabilities[stopping])
+    strings -= (automaton.stop_weights[stopping] * stop_bits).sum()
     arcs = math.log2(automaton.state_count) + np.log2(automaton.totals[automaton.sources]) / 2
     return round(float(strings + arcs.sum()), 6)

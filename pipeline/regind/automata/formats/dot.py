@@ -1,0 +1,28 @@
+"""Automata in Graphviz's DOT language."""
+
+from regind.automata.automaton import Automaton
+from regind.support.text import printable
+
+
+def as_dot(automaton: Automaton, title: str = "automaton") -> str:
+    """One edge for each pair of states, which lists its symbols from the likeliest down."""
+    lines = [f'digraph "{_dot_text(title)}" {{', "  rankdir=LR;", "  start [shape=point];"]
+    for state, start in automaton.starts.items():
+        label = f' [label="{start:.3g}"]' if len(automaton.start_states) > 1 else ""
+        lines.append(f"  start -> {state}{label};")
+    for state, stop in enumerate(automaton.stop_probabilities.tolist()):
+        look = f'shape=doublecircle, label="{state}\\n{stop:.3g}"' if stop else "shape=circle"
+        lines.append(f"  {state} [{look}];")
+    labels: dict[tuple[int, int], list[str]] = {}
+    for arc in sorted(automaton.arcs(), key=lambda arc: (arc.source, arc.target, -arc.probability)):
+        label = f"{_dot_text(arc.symbol)} {arc.probability:.3g}"
+        labels.setdefault((arc.source, arc.target), []).append(label)
+    for (source, target), texts in labels.items():
+        # Graphviz limits the length of one quoted string, and joins several with a plus.
+        label = '\\n" + "'.join(texts)
+        lines.append(f'  {source} -> {target} [label="{label}"];')
+    return "\n".join([*lines, "}\n"])
+
+
+def _dot_text(text: str) -> str:
+    return printable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")

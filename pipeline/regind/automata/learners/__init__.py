@@ -1,0 +1,1 @@
+"""Learners: functions from a sample, and perhaps a dev sample, to an automaton."""

@@ -1,0 +1,1 @@
+"""Learning deterministic automata by merging the states of a prefix tree."""

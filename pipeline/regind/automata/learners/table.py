@@ -1,0 +1,55 @@
+"""What a learner is, and the one table of those that are built in."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from regind.automata.automaton import Automaton
+from regind.automata.learners.merging.learning import check_alpha, learn_by_merging
+from regind.automata.learners.ngram import learn_ngram
+from regind.automata.learners.overlap import learn_overlap
+from regind.automata.sample import Sample
+from regind.support.errors import RegindError, quoted, suggest
+
+Learner = Callable[[Sample, Sample | None], Automaton]  # From a sample and a dev sample.
+
+# A learner's settings are its keyword arguments, named as the keys of `learn` in a config.
+LEARNERS: dict[str, Callable[..., Automaton]] = {
+    "mdi": partial(learn_by_merging, "mdi"),
+    "alergia": partial(learn_by_merging, "alergia"),
+    "ngram": learn_ngram,
+    "overlap": learn_overlap,
+}
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """A learner of the table with its settings, as plain data that a cache can compare."""
+
+    name: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.name not in LEARNERS:
+            raise no_such_learner(self.name)
+        check_alpha(self.name, self.settings.get("alpha", "auto"))
+
+    def __call__(self, sample: Sample, dev: Sample | None = None) -> Automaton:
+        return LEARNERS[self.name](sample, dev, **self.settings)
+
+
+def no_such_learner(name: str) -> RegindError:
+    remedy = f"{suggest(name, LEARNERS)} For a function of your own, give --code FILE."
+    return RegindError(f"there is no learner {quoted(name)}", remedy)
+
+
+def settings_of(function: Callable[..., Any]) -> set[str]:
+    """The names of a learner's parameters after the two samples."""
+    parameters = inspect.signature(function).parameters.values()
+    return {
+        each.name
+        for place, each in enumerate(parameters)
+        if each.kind is each.KEYWORD_ONLY or (place > 1 and each.kind is each.POSITIONAL_OR_KEYWORD)
+    }

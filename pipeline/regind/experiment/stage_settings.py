@@ -1,0 +1,104 @@
+"""The settings of `extract`, `learn` and `assemble`, and the learner that they choose."""
+
+import logging
+from collections.abc import Callable
+from typing import Annotated, Any, Self
+
+from pydantic import Field
+
+from regind.automata.learners.names import Criterion, MergeChoice
+from regind.automata.learners.own import Code, FromFile, FromFunction
+from regind.automata.learners.table import LEARNERS, BuiltIn, Learner, no_such_learner, settings_of
+from regind.experiment.settings import Alpha, Config, Section
+from regind.grammar.bodies import Scheme
+from regind.grammar.grammar import RootWeights
+from regind.support.errors import RegindError, quoted
+
+log = logging.getLogger(__name__)
+
+PAPER_ALPHA: dict[Scheme, float] = {"one": 0.0001, "many": 0.0002}
+USUAL_ALERGIA_ALPHA = 0.05
+
+
+class ExtractSettings(Section):
+    scheme: Scheme = "many"
+
+
+class AssembleSettings(Section):
+    root: RootWeights = "frequency"
+
+
+class LearnSettings(Section):
+    """The fields that were set are those that the user chose. The rest hold their defaults."""
+
+    learner: str = "mdi"
+    alpha: Alpha | None = None
+    merge: MergeChoice = "first"
+    context: Annotated[int, Field(ge=0, le=1000)] = 2
+    criterion: Criterion = "likelihood"
+
+    def as_chosen_in(self, config: Config) -> "LearnSettings":
+        """Without the keys that a config file only repeats, as a copy of a bundled one does."""
+        keys = {key for key, _ in self if config.chosen(f"learn.{key}")}
+        keys.update([key for key in ("learner", "context") if config.given(f"learn.{key}")][:1])
+        return LearnSettings(**self.model_dump(include=keys))
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        """The learner's settings that the user gave."""
+        keys = self.model_fields_set & LearnSettings.model_fields.keys() - {"learner"}
+        return {key: value for key, value in self if key in keys and value is not None}
+
+    def is_own(self, code: Code | None) -> bool:
+        """Whether the learner is to be found in the user's file."""
+        if code and self.learner in LEARNERS and self.learner in code.defined:
+            cause = f"its function {quoted(self.learner)} has the name of a built-in learner"
+            raise RegindError(cause, "Rename the function.", code.file)
+        return bool(code and (self.learner in code.defined or self.learner.lower() not in LEARNERS))
+
+    def check_name(self) -> None:
+        if self.learner.lower() not in LEARNERS:
+            raise no_such_learner(self.learner)
+
+    def implied(self, has_dev: bool = False, wants_sweep: bool = False) -> Self:
+        """For a built-in learner. A context alone asks for n-grams, and dev samples for tuning."""
+        self.check_name()
+        name, alpha = self.learner.lower(), self.alpha
+        if "context" in self.chosen and "learner" not in self.model_fields_set:
+            if alpha is not None:
+                cause = "--alpha and --context are for different learners"
+                raise RegindError(cause, "Give one of them.")
+            name = "ngram"
+        takes = settings_of(LEARNERS[name])
+        if has_dev or wants_sweep:
+            alpha = "auto" if alpha is None else alpha
+            if alpha != "auto" or "alpha" not in takes:
+                raise RegindError(
+                    "--dev and --sweep serve the tuning of alpha, and none is asked for",
+                    "Give --alpha auto with MDI or ALERGIA, or leave them out.",
+                )
+        for key in sorted(self.chosen.keys() - takes):
+            log.warning("The learner %s has no %s, so it is not used.", name, key)
+        return self.model_copy(update={"learner": name, "alpha": alpha})
+
+    def built_in(self, scheme: Scheme, seed: int) -> BuiltIn:
+        usual = USUAL_ALERGIA_ALPHA if self.learner == "alergia" else PAPER_ALPHA[scheme]
+        values = dict(self) | {"alpha": usual if self.alpha is None else self.alpha, "seed": seed}
+        takes = settings_of(LEARNERS[self.learner])
+        return BuiltIn(self.learner, {key: values[key] for key in sorted(takes)})
+
+    def from_file(self, code: Code, seed: int) -> Learner:
+        settings = self._for_own(code.function(self.learner), self.learner, seed)
+        return FromFile(code, self.learner, settings, seed)
+
+    def from_function(self, function: Callable[..., Any], seed: int) -> Learner:
+        name = getattr(function, "__name__", "given")
+        return FromFunction(function, self._for_own(function, name, seed))
+
+    def _for_own(self, function: Callable[..., Any], name: str, seed: int) -> dict[str, Any]:
+        """A user's function gets the settings that were chosen, and the seed if it takes one."""
+        takes = settings_of(function)
+        for key in sorted(self.chosen.keys() - takes):
+            remedy = f"Leave it out, or give the function a parameter `{key}`."
+            raise RegindError(f"the learner {quoted(name)} takes no {key}", remedy)
+        return self.chosen | ({"seed": seed} if "seed" in takes else {})

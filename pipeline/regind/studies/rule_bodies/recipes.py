@@ -1,0 +1,63 @@
+"""From the study's settings to the recipe of each row that is learned."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from regind.automata.learners.own import Code
+from regind.automata.learners.table import Learner
+from regind.grammar.bodies import Scheme
+from regind.studies.rule_bodies import paper
+from regind.studies.rule_bodies.config import GrammarSystem, OwnRow, RuleBodiesConfig
+from regind.studies.rule_bodies.stages import GrammarRecipe
+
+# What each system sets of `learn`.
+_SYSTEMS: dict[GrammarSystem, dict[str, Any]] = {
+    "context1": {"learner": "ngram", "context": 1},
+    "context2": {"learner": "ngram", "context": 2},
+    "overlap": {"learner": "overlap"},
+    "mdi": {"learner": "mdi"},
+    "mdi_sized": {"learner": "mdi"},
+    "mdi_tuned": {"learner": "mdi", "alpha": "auto"},
+    "alergia": {"learner": "alergia", "alpha": "auto"},
+}
+
+
+def recipes_of(
+    config: RuleBodiesConfig, code: Code | None
+) -> dict[tuple[Scheme, str], GrammarRecipe]:
+    """By scheme and system. In each scheme the user's own rows come last."""
+    learners: dict[str, Callable[[Scheme], Learner]] = {
+        system: partial(config.learn.model_copy(update=_SYSTEMS[system]).built_in, seed=config.seed)
+        for system in config.compare.systems
+    }
+    for name, row in config.compare.own.items():
+        if not row.parses:
+            with config.blaming(f"compare.own.{name}"):
+                learners[name] = _own_learner(row, config, code)
+    recipes = {}
+    for scheme in config.compare.schemes:
+        for system, learner_for in learners.items():
+            sized = (paper.MDI_STATES, config.learn.merge) if system == "mdi_sized" else None
+            if scheme == "one" or not sized:
+                with config.blaming(f"compare.own.{system}"):
+                    learner = learner_for(scheme)
+                recipes[scheme, system] = GrammarRecipe(
+                    scheme, learner, config.assemble.root, sized
+                )
+    return recipes
+
+
+def _own_learner(
+    row: OwnRow, config: RuleBodiesConfig, code: Code | None
+) -> Callable[[Scheme], Learner]:
+    if code and row.is_own(code):
+        learner = row.from_file(code, config.seed)
+        return lambda _: learner
+    # As the systems do, a built-in learner takes from `learn` what the row leaves open.
+    settings = row.implied()
+    shared = (
+        {"merge", "criterion", "alpha"} if settings.learner == "mdi" else {"merge", "criterion"}
+    )
+    inherited = config.learn.model_dump(include=shared - row.chosen.keys())
+    return partial(settings.model_copy(update=inherited).built_in, seed=config.seed)
