@@ -202,5 +202,5 @@ def test_samples_automata_and_grammars_in_python(tmp_path):
     automata["VBD", "right"] = package.learn([["no-tag"]])
     with pytest.raises(package.RegindError, match="'VBD' and the side right, the symbol 'no-tag'"):
         package.assemble(automata)
-    with pytest.raises(ZeroDivisionError, match="for the tag .* and the side left"):
+    with pytest.raises(ZeroDivisionError, match=r"for the tag .* and the side left"):
         package.learn(samples, learner=lambda sample, dev: 1 / 0)

@@ -38,4 +38,5 @@ def read_model_document(path: Path) -> Json:
 def read_automaton(path: Path, document: Json | None = None) -> Automaton:
     with AUTOMATON_FORMAT.reading(path, document or read_model_document(path)) as body:
         foreign = body.get(_AUTOMATON)
-        return foreign if isinstance(foreign, Automaton) else automaton_from_json(body)
+        with within(path=path):  # Weights that fail a check are a mistake, and not damage.
+            return foreign if isinstance(foreign, Automaton) else automaton_from_json(body)
