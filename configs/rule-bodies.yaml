@@ -28,7 +28,7 @@ extract:
   scheme: many  # For `regind extract`; the study takes compare.schemes.
 
 learn:
-  # mdi, alergia, ngram, overlap or a function of --code, for `regind learn`. The study takes
+  # mdi, alergia, ngram, overlap, em or a function of --code, for `regind learn`. The study takes
   # compare.systems and compare.own.
   learner: mdi
   # A number or auto. null is the paper's for MDI (0.0002 in scheme many, else 0.0001), and 0.05
@@ -37,6 +37,7 @@ learn:
   merge: first  # The first merge that passes, as published, or the best.
   context: 2  # Of ngram, for `regind learn`.
   criterion: likelihood  # How alpha is tuned on dev: likelihood, q or paper.
+  states: null  # Of em: a number trains one model of that size, and null chooses a mixture on dev.
 
 assemble:
   root: frequency  # Or uniform, as in the paper. The study gives Table 4 with uniform roots too.

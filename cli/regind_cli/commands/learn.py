@@ -15,8 +15,8 @@ from regind_cli.help_pages import Page
     "--learner",
     "learn.learner",
     metavar="NAME",
-    help="mdi, alergia, ngram, overlap (a bigram model with pairs for states), or a function of "
-    "--code.  [default: mdi, or ngram with --context]",
+    help="mdi, alergia, ngram, overlap (a bigram model with pairs for states), em (hidden states), "
+    "or a function of --code.  [default: mdi; ngram with --context; em with --states]",
 )
 @options.code
 @options.setting(
@@ -38,11 +38,17 @@ from regind_cli.help_pages import Page
     metavar="N",
     help="How many symbols make an n-gram's state.",
 )
+@options.setting(
+    "--states",
+    "learn.states",
+    metavar="N",
+    help="For em, train one model of this size.  [default: choose the sizes, and mix them]",
+)
 @click.option(
     "--dev",
     type=options.PATH,
     metavar="SAMPLES",
-    help="What --alpha auto tunes on.  [default: a tenth of SAMPLES]",
+    help="What --alpha auto and em tune on.  [default: a tenth of SAMPLES]",
 )
 @options.setting(
     "--criterion",

@@ -110,6 +110,7 @@ def learn(  # type: ignore[misc]
     alpha: float | Literal["auto"] | None = None,
     merge: MergeChoice | None = None,
     context: int | None = None,
+    states: int | None = None,
     dev: Bodies[Sample] | Strings | None = None,
     criterion: Criterion | None = None,
     seed: int = 0,
@@ -125,7 +126,8 @@ def learn(  # type: ignore[misc]
         alpha: The merging threshold, or "auto" to tune it for each automaton.
         merge: Take the "first" merge that passes, or the "best".
         context: How many symbols make an n-gram's state.
-        dev: Held-out samples of the same kind. Without them alpha is tuned on a tenth of `samples`.
+        states: For the learner "em", the size of a single model. By default it mixes several.
+        dev: Held-out samples of the same kind, to tune on. By default that is a tenth of `samples`.
         criterion: What tuning goes by.
         seed: For all that is random.
         jobs: How many cores to use; by default all, but one for your own function.
@@ -138,7 +140,7 @@ def learn(  # type: ignore[misc]
         <Automaton of 3 states and 2 arcs over 2 symbols, deterministic>
     """
     given = {"alpha": alpha, "merge": merge, "context": context, "criterion": criterion}
-    named = {} if callable(learner) else {"learner": learner}
+    named = {"states": states} | ({} if callable(learner) else {"learner": learner})
     settings = stage_settings(learn=given | named, seed=seed)
     if callable(learner):
         chosen, jobs = settings.learn.from_function(learner, settings.seed), jobs or 1

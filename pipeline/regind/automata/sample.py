@@ -13,6 +13,9 @@ from regind.treebank.options import Reading
 String = tuple[str, ...]
 Sample = Counter[String]
 
+_HELD_OUT_SHARE = 0.1
+_MOST_SYMBOLS_TO_TUNE_ON = 1_000_000
+
 
 def as_string(given: str | Sequence[str]) -> String:
     """A string that a program gives: its symbols, or a text to split at white space."""
@@ -45,3 +48,12 @@ def hold_out(sample: Sample, share: float, seed: int) -> tuple[Sample, Sample]:
     drawn = np.random.default_rng(seed).binomial([sample[string] for string in strings], share)
     held = +Counter(dict(zip(strings, drawn.tolist(), strict=True)))
     return sample - held, held
+
+
+def tuning_parts(sample: Sample, seed: int) -> tuple[Sample, Sample]:
+    """Strings to learn from, and a tenth to choose settings on. Of a huge sample a part will do."""
+    symbols, part = sum(map(len, sample)), sample
+    if symbols > _MOST_SYMBOLS_TO_TUNE_ON:
+        part = hold_out(sample, _MOST_SYMBOLS_TO_TUNE_ON / symbols, seed + 1)[1]
+    train, held_out = hold_out(part, _HELD_OUT_SHARE, seed)
+    return train or sample, held_out

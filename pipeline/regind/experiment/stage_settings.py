@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 PAPER_ALPHA: dict[Scheme, float] = {"one": 0.0001, "many": 0.0002}
 USUAL_ALERGIA_ALPHA = 0.05
 
+_LEARNER_WITH = {"alpha": "mdi", "context": "ngram", "states": "em"}
+
 
 class ExtractSettings(Section):
     scheme: Scheme = "many"
@@ -36,6 +38,7 @@ class LearnSettings(Section):
     merge: MergeChoice = "first"
     context: Annotated[int, Field(ge=0, le=1000)] = 2
     criterion: Criterion = "likelihood"
+    states: Annotated[int, Field(ge=1)] | None = None
 
     def as_chosen_in(self, config: Config) -> "LearnSettings":
         """Without the keys that a config file only repeats, as a copy of a bundled one does."""
@@ -61,16 +64,23 @@ class LearnSettings(Section):
             raise no_such_learner(self.learner)
 
     def implied(self, has_dev: bool = False, wants_sweep: bool = False) -> Self:
-        """For a built-in learner. A context alone asks for n-grams, and dev samples for tuning."""
+        """For a built-in learner. A context alone asks for n-grams, and states alone for EM.
+
+        Dev samples ask for tuning.
+        """
         self.check_name()
         name, alpha = self.learner.lower(), self.alpha
-        if "context" in self.chosen and "learner" not in self.model_fields_set:
-            if alpha is not None:
-                cause = "--alpha and --context are for different learners"
+        if "learner" not in self.model_fields_set:
+            telling = [key for key in _LEARNER_WITH if key in self.chosen]
+            if len(telling) > 1:
+                cause = f"--{telling[0]} and --{telling[1]} are for different learners"
                 raise RegindError(cause, "Give one of them.")
-            name = "ngram"
+            name = _LEARNER_WITH[telling[0]] if telling else name
         takes = settings_of(LEARNERS[name])
-        if has_dev or wants_sweep:
+        if has_dev and name == "em" and self.states:
+            cause = "--dev serves the choice of EM's sizes, and --states fixes the size"
+            raise RegindError(cause, "Give one of them.")
+        if wants_sweep or (has_dev and name != "em"):
             alpha = "auto" if alpha is None else alpha
             if alpha != "auto" or "alpha" not in takes:
                 raise RegindError(
@@ -80,6 +90,10 @@ class LearnSettings(Section):
         for key in sorted(self.chosen.keys() - takes):
             log.warning("The learner %s has no %s, so it is not used.", name, key)
         return self.model_copy(update={"learner": name, "alpha": alpha})
+
+    @property
+    def wants_dev(self) -> bool:
+        return not self.states if self.learner == "em" else self.alpha == "auto"
 
     def built_in(self, scheme: Scheme, seed: int) -> BuiltIn:
         usual = USUAL_ALERGIA_ALPHA if self.learner == "alergia" else PAPER_ALPHA[scheme]

@@ -139,6 +139,55 @@ def _total(_: Any, vector: Any) -> Any:
 
 
 @_intrinsic
+def _lanes_above(_: Any, vector: Any, bounds: Any) -> Any:
+    """A number with a bit for each lane that is above its bound."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        flags = builder.fcmp_ordered(">", *arguments)
+        return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
+
+    return types.int64(vector, vector), generate
+
+
+@_intrinsic
+def _lowest_bit(_: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(1))
+
+    return types.int64(types.int64), generate
+
+
+@_intrinsic
+def _plus(_: Any, first: Any, second: Any) -> Any:
+    return first(first, first), lambda _, builder, __, arguments: builder.fadd(*arguments)
+
+
+@_intrinsic
+def _times(_: Any, first: Any, second: Any) -> Any:
+    return first(first, first), lambda _, builder, __, arguments: builder.fmul(*arguments)
+
+
+@_intrinsic
+def _running_sums(_: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sums, width, shift = arguments[0], vector.machine_type.count, 1
+        zero = vector.machine_type([0.0] * width)
+        while shift < width:
+            earlier = [lane - shift if lane >= shift else width for lane in range(width)]
+            sums, shift = builder.fadd(sums, _shuffle(builder, sums, zero, earlier)), 2 * shift
+        return sums
+
+    return vector(vector), generate
+
+
+@_intrinsic
+def _lane(_: Any, vector: Any, place: Any) -> Any:
+    return vector.number(
+        vector, types.intp
+    ), lambda _, builder, __, arguments: builder.extract_element(*arguments)
+
+
+@_intrinsic
 def prefetch(_: Any, array: Any, offset: Any) -> Any:
     """Have the processor start to fetch a cell of any array. A wrong offset does no harm."""
 
@@ -281,6 +330,104 @@ def _add_matrix_vector(
         for top in range(0, rows, LANES):
             dots = _row_dots(matrix, top * columns + column, columns, numbers)
             _store(target, top, _add_product(_load(target, top, dots), dots, _spread(factor, dots)))
+
+
+@inlined
+def list_above(places: Ints, source: Floats, bound: float) -> int:
+    """Write the places of the numbers that are above the bound, and give how many there are."""
+    bounds, count = _spread(bound, _narrow()), 0
+    for first in range(0, source.size, 64):
+        bits = 0
+        for at in range(first, min(first + 64, source.size), LANES):
+            bits |= _lanes_above(_load(source, at, bounds), bounds) << (at - first)
+        while bits:
+            places[np.uint64(count)] = first + _lowest_bit(bits)
+            bits, count = bits & (bits - 1), count + 1
+    return count
+
+
+@inlined
+def set_vector_rows(
+    target: Floats, vector: Floats, matrix: Floats, rows: Ints, factor: float
+) -> None:
+    """target[j] = factor · Σ over i in rows: vector[i] · matrix[i, j]"""
+    if matrix.shape[1] % _WIDE:
+        _set_vector_rows(target, vector, matrix, rows, factor, _narrow(), LANES)
+    else:
+        _set_vector_rows(target, vector, matrix, rows, factor, _wide(), _WIDE)
+
+
+@inlined
+def _set_vector_rows(
+    target: Floats, vector: Floats, matrix: Floats, rows: Ints, factor: float, zero: Any, width: int
+) -> None:
+    columns = matrix.shape[1]
+    for column in range(0, columns, width):
+        sums = other = zero  # They take turns, so that no step waits for the one before.
+        for row in rows:
+            number = _spread(vector[np.uint64(row)], zero)
+            cells = _load(matrix, row * columns + column, zero)
+            sums, other = other, _add_product(sums, number, cells)
+        _store(target, column, _times(_plus(sums, other), _spread(factor, zero)))
+
+
+@inlined
+def add_outer_rows(matrix: Floats, left: Floats, right: Floats, rows: Ints, factor: float) -> None:
+    """matrix[i, j] += factor · left[i] · right[j], for i in rows"""
+    if matrix.shape[1] % _WIDE:
+        _add_outer_rows(matrix, left, right, rows, factor, _narrow(), LANES)
+    else:
+        _add_outer_rows(matrix, left, right, rows, factor, _wide(), _WIDE)
+
+
+@inlined
+def _add_outer_rows(
+    matrix: Floats, left: Floats, right: Floats, rows: Ints, factor: float, zero: Any, width: int
+) -> None:
+    columns = matrix.shape[1]
+    for column in range(0, columns, width):
+        scaled = _times(_load(right, column, zero), _spread(factor, zero))
+        for row in rows:
+            at, number = row * columns + column, _spread(left[np.uint64(row)], zero)
+            _store(matrix, at, _add_product(_load(matrix, at, zero), number, scaled))
+
+
+@inlined
+def set_smoothed_product(
+    target: Floats,
+    counts: tuple[Floats, ...],
+    priors: tuple[Any, ...],
+    scales: tuple[Floats, ...],
+) -> Any:
+    """target[j] = Π of three (counts[j] + prior) · Π of two scales[j]. Gives their sum."""
+    sums = zero = _narrow()
+    for at in range(0, target.size, LANES):
+        first = _plus(_load(counts[0], at, zero), _spread(priors[0], zero))
+        second = _plus(_load(counts[1], at, zero), _spread(priors[1], zero))
+        third = _plus(_load(counts[2], at, zero), _spread(priors[2], zero))
+        scale = _times(_load(scales[0], at, zero), _load(scales[1], at, zero))
+        product = _times(_times(first, second), _times(third, scale))
+        _store(target, at, product)
+        sums = _plus(sums, product)
+    return _total(sums)
+
+
+@inlined
+def place_at_sum(weights: Floats, bound: float) -> int:
+    """Where the running sum of the weights passes the bound, taken lane by lane.
+
+    With a uniform bound that is a draw in proportion to the weights, and it needs no branch.
+    """
+    sums = _narrow()
+    for at in range(0, weights.size, LANES):
+        sums = _plus(sums, _load(weights, at, sums))
+    running = _running_sums(sums)
+    lane = _lowest_bit(_lanes_above(running, _spread(bound, sums)) | 1 << LANES - 1)
+    passed, place = _lane(running, lane) - _lane(sums, lane), lane
+    for at in range(lane, weights.size - LANES, LANES):
+        passed += weights[np.uint64(at)]
+        place += LANES * (passed <= bound)
+    return int(place)
 
 
 @inlined

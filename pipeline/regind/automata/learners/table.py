@@ -15,12 +15,22 @@ from regind.support.errors import RegindError, quoted, suggest
 
 Learner = Callable[[Sample, Sample | None], Automaton]  # From a sample and a dev sample.
 
+
+def learn_em(
+    sample: Sample, dev: Sample | None = None, *, states: int | None = None, seed: int = 0
+) -> Automaton:
+    from regind.automata.learners.em.learning import learn_by_em  # It has many kernels to load.
+
+    return learn_by_em(sample, dev, states, seed)
+
+
 # A learner's settings are its keyword arguments, named as the keys of `learn` in a config.
 LEARNERS: dict[str, Callable[..., Automaton]] = {
     "mdi": partial(learn_by_merging, "mdi"),
     "alergia": partial(learn_by_merging, "alergia"),
     "ngram": learn_ngram,
     "overlap": learn_overlap,
+    "em": learn_em,
 }
 
 

@@ -79,4 +79,4 @@ def _learners(
     with config.blaming("learn.learner"):
         settings.check_name()
     settings = settings.implied(has_dev, wants_sweep)
-    return partial(settings.built_in, seed=config.seed), settings.alpha == "auto"
+    return partial(settings.built_in, seed=config.seed), settings.wants_dev

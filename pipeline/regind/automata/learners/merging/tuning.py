@@ -13,7 +13,7 @@ from regind.automata.learners.merging.prefix_tree import PrefixTree, build_prefi
 from regind.automata.learners.merging.states import Merging, OverBudgetError, merge_states
 from regind.automata.learners.names import Criterion
 from regind.automata.learners.ngram import learn_ngram
-from regind.automata.sample import Sample, hold_out
+from regind.automata.sample import Sample, tuning_parts
 from regind.automata.scoring import Score, Scorer
 from regind.numeric.symbols import numbering
 from regind.support.parallel import batches, job_count, parallel_map
@@ -60,10 +60,8 @@ _ALERGIA_ALPHAS = (
     0.8,
 )
 
-_HELD_OUT_SHARE = 0.1
 _PAPER_BIGRAM = 2
 _RUNNERS_UP = 5
-_MOST_SYMBOLS_WALKED = 1_000_000
 _MOST_STATES_RELEARNED = 10_000_000  # In the prefix trees of all the runners-up together.
 _FEW_STATES = 50
 _LEAST_BUDGET = 10_000_000
@@ -108,8 +106,7 @@ def tune(
     """Learn with the best alpha. Without `dev`, choose it on a tenth and then learn from all."""
     train = sample
     if dev is None:
-        train, dev = hold_out(_thinned(sample, seed), _HELD_OUT_SHARE, seed)
-        train = train or sample
+        train, dev = tuning_parts(sample, seed)
     tree = build_prefix_tree(train)
     scorer = Scorer(dev, numbering(tree.alphabet))
     bigram = scorer.score(learn_ngram(train, context=_PAPER_BIGRAM))
@@ -122,14 +119,6 @@ def tune(
         chosen, automaton = _learn_again(build_prefix_tree(sample), merging, [chosen, *rivals])
     settings = {**automaton.settings, "criterion": criterion}
     return replace(automaton, settings=settings, sweep=Sweep(trials, bigram, chosen))
-
-
-def _thinned(sample: Sample, seed: int) -> Sample:
-    """A part of a huge sample will do: the bits that a state should earn depend little on size."""
-    symbols = sum(map(len, sample))
-    if symbols <= _MOST_SYMBOLS_WALKED:
-        return sample
-    return hold_out(sample, _MOST_SYMBOLS_WALKED / symbols, seed + 1)[1]
 
 
 def _alphas(tree: PrefixTree, merging: Merging) -> Sequence[float]:

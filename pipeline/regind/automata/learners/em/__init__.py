@@ -1,0 +1,1 @@
+"""Learning non-deterministic automata, whose states are hidden."""
