@@ -351,45 +351,43 @@ def set_vector_rows(
     target: Floats, vector: Floats, matrix: Floats, rows: Ints, factor: float
 ) -> None:
     """target[j] = factor · Σ over i in rows: vector[i] · matrix[i, j]"""
-    if matrix.shape[1] % _WIDE:
-        _set_vector_rows(target, vector, matrix, rows, factor, _narrow(), LANES)
-    else:
-        _set_vector_rows(target, vector, matrix, rows, factor, _wide(), _WIDE)
+    wide = matrix.shape[1] & -_WIDE
+    for column in range(0, wide, _WIDE):
+        _store(target, column, _vector_rows(vector, matrix, rows, factor, column, _wide()))
+    for column in range(wide, matrix.shape[1], LANES):
+        _store(target, column, _vector_rows(vector, matrix, rows, factor, column, _narrow()))
 
 
 @inlined
-def _set_vector_rows(
-    target: Floats, vector: Floats, matrix: Floats, rows: Ints, factor: float, zero: Any, width: int
-) -> None:
-    columns = matrix.shape[1]
-    for column in range(0, columns, width):
-        sums = other = zero  # They take turns, so that no step waits for the one before.
-        for row in rows:
-            number = _spread(vector[np.uint64(row)], zero)
-            cells = _load(matrix, row * columns + column, zero)
-            sums, other = other, _add_product(sums, number, cells)
-        _store(target, column, _times(_plus(sums, other), _spread(factor, zero)))
+def _vector_rows(
+    vector: Floats, matrix: Floats, rows: Ints, factor: float, column: int, zero: Any
+) -> Any:
+    sums = other = zero  # They take turns, so that no step waits for the one before.
+    for row in rows:
+        number = _spread(vector[np.uint64(row)], zero)
+        cells = _load(matrix, row * matrix.shape[1] + column, zero)
+        sums, other = other, _add_product(sums, number, cells)
+    return _times(_plus(sums, other), _spread(factor, zero))
 
 
 @inlined
 def add_outer_rows(matrix: Floats, left: Floats, right: Floats, rows: Ints, factor: float) -> None:
     """matrix[i, j] += factor · left[i] · right[j], for i in rows"""
-    if matrix.shape[1] % _WIDE:
-        _add_outer_rows(matrix, left, right, rows, factor, _narrow(), LANES)
-    else:
-        _add_outer_rows(matrix, left, right, rows, factor, _wide(), _WIDE)
+    wide = matrix.shape[1] & -_WIDE
+    for column in range(0, wide, _WIDE):
+        _add_to_rows(matrix, left, _load(right, column, _wide()), rows, factor, column)
+    for column in range(wide, matrix.shape[1], LANES):
+        _add_to_rows(matrix, left, _load(right, column, _narrow()), rows, factor, column)
 
 
 @inlined
-def _add_outer_rows(
-    matrix: Floats, left: Floats, right: Floats, rows: Ints, factor: float, zero: Any, width: int
+def _add_to_rows(
+    matrix: Floats, left: Floats, numbers: Any, rows: Ints, factor: float, column: int
 ) -> None:
-    columns = matrix.shape[1]
-    for column in range(0, columns, width):
-        scaled = _times(_load(right, column, zero), _spread(factor, zero))
-        for row in rows:
-            at, number = row * columns + column, _spread(left[np.uint64(row)], zero)
-            _store(matrix, at, _add_product(_load(matrix, at, zero), number, scaled))
+    scaled = _times(numbers, _spread(factor, numbers))
+    for row in rows:
+        at, number = row * matrix.shape[1] + column, _spread(left[np.uint64(row)], numbers)
+        _store(matrix, at, _add_product(_load(matrix, at, numbers), number, scaled))
 
 
 @inlined

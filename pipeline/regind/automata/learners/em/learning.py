@@ -65,22 +65,18 @@ def _mixture(
     weights = chosen_weights(bits, held_out_strings.weights, best)
 
     whole = bounded_strings(sample, numbers)
-    tasks: list[Callable[[], Automaton]] = []
-    described = []
-    for (part, weight), own_random in zip(weights.items(), random.spawn(len(weights)), strict=True):
-        if part < len(candidates):
-            model = candidates[part].model
-            tasks.append(partial(_finished_part, model, whole, alphabet, own_random))
-            kind = "hmm" if model.shape.is_hmm else "pfa"
-        else:
-            tasks.append(
-                partial(learn_by_merging, "mdi", sample, dev or None, merge="best", seed=seed)
-            )
-            kind = "mdi"
-        described.append({"kind": kind, "weight": round(weight, 4)})
+    tasks: list[Callable[[], Automaton]] = [
+        partial(_finished_part, candidates[part].model, whole, alphabet, part == best, own_random)
+        if part < len(candidates)
+        else partial(learn_by_merging, "mdi", sample, dev or None, merge="best", seed=seed)
+        for part, own_random in zip(weights, random.spawn(len(weights)), strict=True)
+    ]
     parts = _run(tasks, "sampling")
-    for description, automaton in zip(described, parts, strict=True):
-        description["states"] = automaton.state_count
+    kinds = [*("hmm" if each.model.shape.is_hmm else "pfa" for each in candidates), "mdi"]
+    described = [
+        {"kind": kinds[part], "states": automaton.state_count, "weight": round(weight, 4)}
+        for (part, weight), automaton in zip(weights.items(), parts, strict=True)
+    ]
     return mixed(parts, list(weights.values())), {"parts": described}
 
 
@@ -100,9 +96,13 @@ def _candidates(
 
 
 def _finished_part(
-    model: DenseModel, strings: Strings, alphabet: Sequence[str], random: np.random.Generator
+    model: DenseModel,
+    strings: Strings,
+    alphabet: Sequence[str],
+    complete: bool,
+    random: np.random.Generator,
 ) -> Automaton:
-    return pruned(finished(model, strings, random), alphabet)
+    return pruned(finished(model, strings, random), alphabet, complete)
 
 
 def _run(tasks: Sequence[Callable[[], Result]], label: str) -> list[Result]:

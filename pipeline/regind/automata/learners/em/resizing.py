@@ -12,7 +12,8 @@ from regind.automata.learners.em.strings import START, STOP, Strings, picked, sy
 from regind.numeric.arrays import Floats, Ints
 
 _FRESH_SHARE = 0.1  # Of a split model's counts, so that an arc that had died can come back.
-_SYMBOLS_TO_JUDGE_BY = 40_000
+_SYMBOLS_TO_JUDGE_BY = 30_000
+_POSITIONS_FOR_A_STATE = 1500
 _LEAST_POSTERIOR = 0.01
 _LEAST_RATIO = 1e-9
 
@@ -67,7 +68,8 @@ def merging_losses(model: DenseModel, strings: Strings) -> Floats:
     positions, likely = np.nonzero(forward * backward > _LEAST_POSTERIOR)
     losses = np.zeros((states, states))
     for state in range(states):
-        at = positions[likely == state]
+        everywhere = positions[likely == state]
+        at = everywhere[:_POSITIONS_FOR_A_STATE]
         ahead, behind = forward[at, :states], backward[at, :states]  # [position, other state]
         posteriors, share = ahead * behind, visits[state] / (visits[state] + visits)
         own = posteriors[:, [state]]
@@ -75,7 +77,7 @@ def merging_losses(model: DenseModel, strings: Strings) -> Floats:
         ratios = np.maximum(1 - own - posteriors, 0) + merged
         is_its_turn = own >= posteriors  # A position counts once, under the likelier of the two.
         lost = -np.log(np.maximum(ratios, _LEAST_RATIO)) * is_its_turn
-        losses[state] = (lost * weights[at, None]).sum(axis=0)
+        losses[state] = (lost * weights[at, None]).sum(axis=0) * len(everywhere) / max(len(at), 1)
     return np.asarray(np.abs(losses + losses.T))
 
 

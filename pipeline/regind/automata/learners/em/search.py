@@ -21,10 +21,11 @@ _MOST_STATES = 128
 # In [symbol, source, target]. About ten float32 arrays of that size are alive at once.
 _MOST_CELLS_SEARCHED, _MOST_CELLS = 1 << 23, 1 << 26
 
-_STEPS_AFTER_SPLITTING, _STEPS_AFTER_MERGING = 400, 120
+_STEPS_AFTER_SPLITTING, _STEPS_AFTER_MERGING = 320, 100
 _SHRINKING = 0.8
 _REGROWTH = 1.5
-_PATIENCE = 2  # How many smaller sizes are tried after the best.
+_PATIENCE = 2  # How many smaller sizes are tried after the best,
+_HOPELESS = 0.04  # unless one loses so many bits for each held-out string.
 
 
 class Effort(NamedTuple):
@@ -38,7 +39,7 @@ class Effort(NamedTuple):
         return int(np.clip(self.symbols / len(strings.symbols), self.least, self.most))
 
 
-_BRIEF, _THOROUGH = Effort(6e6, 15, 40), Effort(5e7, 40, 300)
+_BRIEF, _THOROUGH = Effort(4e6, 15, 40), Effort(4e7, 40, 300)
 
 
 class Candidate(NamedTuple):
@@ -137,7 +138,10 @@ def _best_by_merging(largest: Candidate, trainer: Trainer, held_out: Strings) ->
     best, model, misses = largest, largest.model, 0
     while misses < _PATIENCE and model.shape.states > 1:
         model = trainer.merged(model)
-        best = _best([best, _judged(model, held_out)])
+        smaller = _judged(model, held_out)
+        if best.log2_likelihood - smaller.log2_likelihood > _HOPELESS * held_out.weights.sum():
+            break
+        best = _best([best, smaller])
         misses = 0 if best.model is model else misses + 1
     return best
 
