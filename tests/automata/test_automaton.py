@@ -109,3 +109,8 @@ def test_it_pickles_and_draws_itself_with_symbols_as_text():
     texts = list(ElementTree.fromstring(automaton._repr_svg_()).itertext())
     assert set(AWKWARD_TAGS[5:]) <= set(texts)
     assert any("Left out: 16" in each for each in texts)
+
+
+def test_the_likeliest_strings_of_an_automaton_that_hardly_ever_stops():
+    automaton = Automaton.from_arcs([(0, "a", 0, 1 - 1e-6)], {0: 1e-6})
+    assert [string for string, _ in automaton.likeliest(3)] == [(), ("a",), ("a", "a")]

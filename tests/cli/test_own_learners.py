@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import regind as package
+from regind.automata.learners.own import Code
 from regind.corpora.catalogue import DEMO
 from tests.clusters import local_cluster
 from tests.helpers import files_in
@@ -172,6 +173,45 @@ def test_the_examples_rows_in_a_grid(regind, samples, empty_pdfs):
     runs = [json.loads(each.read_text()) for each in sorted(Path("grid").glob("*/results.json"))]
     unigram, trigram = (run["metrics"]["states.many.trigram"] for run in runs)
     assert unigram < trigram
+    assert "words_uniform.many.trigram" in Path("grid/tables/main-metrics.csv").read_text()
+
+
+def test_a_module_that_a_learner_imports_late_is_part_of_its_code(regind):
+    Path("late.py").write_text("def late(sample):\n    from beside import deeper\n")
+    Path("beside.py").write_text("import math, deeper\n")
+    Path("deeper.py").write_text("CONTEXT = 1\n")
+    before = Code.read(Path("late.py"))
+    Path("unrelated.py").write_text("")
+    assert Code.read(Path("late.py")) == before
+    Path("deeper.py").write_text("CONTEXT = 2\n")
+    assert Code.read(Path("late.py")) != before
+
+
+def test_settings_reach_a_learner_without_a_parameter_for_dev():
+    def named(sample, context=0):
+        return package.learn(sample, context=context)
+
+    def any_settings(sample, dev, **settings):
+        return package.learn(sample, context=settings["context"])
+
+    for learner in (named, any_settings):
+        assert len(list(package.learn(["a a"], learner=learner, context=2).arcs())) == 2
+
+
+def test_a_learner_that_kills_its_process(regind, samples):
+    Path("fatal.py").write_text("import os\ndef fatal(sample): os._exit(3)\n")
+    learner = "--code", "fatal.py", "--learner", "fatal"
+    assert "process died" in regind("learn", samples, *learner, "-j", "2", fails=True).output
+
+
+def test_a_folder_exported_to_openfst_reads_back(regind, samples):
+    regind("learn", samples, "-o", "mdi")
+    regind("export", "mdi", "--to", "fst", "-o", "exported")
+    parse = "small.mrg", "--max-length", "6", "--decode", "posterior", "-o", "-"
+    parsed = regind("parse", "mdi", *parse).stdout
+    assert regind("parse", "exported", *parse).stdout == parsed
+    regind("export", "mdi", "--to", "fst", "-o", "mdi")
+    assert "are not used" in regind("parse", "mdi", *parse).stderr
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,8 @@ def command(
 
     config = options.stage_config()
     target = target or exporting.target_by_name(output)
-    model = None if target in ("trees", "picture") else stored_model(source)
+    is_sentences = target in ("trees", "picture") or config.given("corpus.format")
+    model = None if is_sentences else stored_model(source)
     if model and target == "svg":
         raise model.misfit("cannot be drawn as SVG", exporting.GRAPHVIZ)
     target = target or (next(iter(model.handlers.exporters), "pcfg") if model else "picture")

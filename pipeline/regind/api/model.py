@@ -1,6 +1,6 @@
 """The public Model, and the functions that load and run one."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -250,6 +250,8 @@ def parse(
         >>> graph.root["word"]
         'sleep'
     """
+    if isinstance(grammar, Mapping):
+        raise TypeError("expected a grammar or a model. `assemble` makes one from automata")
     if isinstance(grammar, Grammar):
         grammar = _model_of_grammar(grammar)
     elif not isinstance(grammar, Model):

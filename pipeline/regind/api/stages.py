@@ -228,6 +228,8 @@ def _sample_of(strings: Any) -> Sample:
         if not isinstance(count, Integral) or count < 0:
             raise TypeError(f"expected whole counts that are not negative, not {count!r}")
         sample[as_string(string)] += int(count)
+    if any("" in string for string in sample):
+        raise RegindError("a symbol is empty", "For the empty string give [], and not [''].")
     if not +sample:
         raise RegindError("there are no strings", "Give at least one.")
     return +sample

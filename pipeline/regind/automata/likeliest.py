@@ -15,6 +15,7 @@ from regind.support.errors import RegindError
 
 # With several paths for a string the problem is NP-hard, so the search needs a limit.
 _MOST_PREFIXES, _PREFIXES_PER_STRING = 300_000, 1000
+_SYMBOLS_IN_A_PREFIX = 300  # A longer one counts as several, for the memory that it takes.
 _MOST_ROUNDS, _LEAST_BOUND = 1000, 1e-300
 
 
@@ -41,7 +42,8 @@ def likeliest_strings(automaton: Automaton, wanted: int) -> list[tuple[String, f
             continue
         for longer, promise in _extensions(automaton, prefix, prefix.states, prefix.shares, bounds):
             heapq.heappush(agenda, (-promise, next(arrival), longer))
-        if len(agenda) > _MOST_PREFIXES + _PREFIXES_PER_STRING * wanted:
+        size = len(agenda) * (1 + len(prefix.symbols) // _SYMBOLS_IN_A_PREFIX)
+        if size > _MOST_PREFIXES + _PREFIXES_PER_STRING * wanted:
             raise RegindError(
                 f"the search found only {len(found):,} of the {wanted:,} likeliest strings",
                 "This automaton spreads its probability too evenly. Use `sample` instead.",
@@ -54,10 +56,10 @@ def _completion_bounds(automaton: Automaton) -> Floats:
 
         bound[q] = max(stop(q), max over symbols of Σ over r:  p(symbol, r | q) · bound[r])
 
-    It falls from 1, so it is a bound after any number of rounds.
+    It falls from the greatest stop, so it is a bound after any number of rounds.
     """
     first_of_symbol = automaton.find_arcs(automaton.sources, automaton.symbols)
-    bounds = np.ones(automaton.state_count)
+    bounds = np.full(automaton.state_count, automaton.stop_probabilities.max())
     for _ in range(_MOST_ROUNDS):
         onward = automaton.arc_probabilities * bounds[automaton.targets]
         lower = np.maximum(automaton.stop_probabilities, _LEAST_BOUND)

@@ -10,7 +10,7 @@ from regind.experiment.plan import Plan, Stage
 from regind.experiment.runner import Study, execute
 from regind.report.grid_findings import GridRun
 from regind.report.grid_page import write_grid
-from regind.report.results import Results, read_results
+from regind.report.results import Curves, Results, read_results
 from regind.support.errors import RegindError, UserCodeError
 
 log = logging.getLogger(__name__)
@@ -22,6 +22,7 @@ class Grid(NamedTuple):
     study: Study[Any]
     folder: Path
     runs: Sequence[tuple[Combination, Plan]]
+    curves: Sequence[Curves]
 
     @property
     def stage_count(self) -> int:
@@ -57,4 +58,4 @@ def execute_grid(
             log.warning("The run %s failed: %s", combination.label, reason)
         runs.append(GridRun(combination.values, plan.folder.name, results, reason))
         past += len(plan.stages)
-    return write_grid(grid.folder, runs, grid.study.curves), runs
+    return write_grid(grid.folder, runs, grid.curves), runs

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from filelock import FileLock, Timeout
 
@@ -40,7 +40,8 @@ class Study(Generic[StudyConfig]):
     wsj_sections: Mapping[Part, str] = field(default_factory=lambda: WSJ_SECTIONS)
     # The settings that corpus.path=public stands for: the public data nearest to the paper's.
     public: Mapping[str, str] = field(default_factory=lambda: {"corpus.path": "ptb-sample"})
-    curves: Sequence[Curves] = ()  # The metrics that a grid plots.
+    # The metrics that a grid plots, or what gives them from a run's config.
+    curves: Sequence[Curves] | Callable[[Any], Sequence[Curves]] = ()
     splits: bool = True  # An unsupervised study has no use for the train, dev and test parts.
 
 

@@ -1,5 +1,6 @@
 """Folders of samples and of automata, and grammar files."""
 
+import logging
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,6 +19,8 @@ from regind.support.stored import Json, StoredFormat
 from regind.support.text import read_text
 from regind.treebank.formats.strings import render_samples
 from regind.treebank.sentence import TagColumn
+
+log = logging.getLogger(__name__)
 
 SAMPLES_INDEX = StoredFormat("regind-samples-index", 1, "regind extract")
 AUTOMATA_INDEX = StoredFormat("regind-automata-index", 1, "regind learn")
@@ -50,9 +53,28 @@ def read_automata(folder: Path) -> Bodies[Automaton]:
 
     def read(path: Path) -> Automaton:
         exported = path.with_suffix(FST_SUFFIX)
+        if exported != path and exported.exists() and path.exists():
+            passed_over.append(exported)
         return read_automaton(exported if exported.exists() and not path.exists() else path)
 
-    return _read_parts(folder, AUTOMATA_INDEX, read)
+    passed_over: list[Path] = []
+    automata = _read_parts(folder, AUTOMATA_INDEX, read)
+    for path in passed_over[:1]:
+        log.warning(
+            "%s and its like are not used. To use one, remove the file of its name that %s lists.",
+            path,
+            INDEX_NAME,
+        )
+    return automata
+
+
+def fst_index(automata: Bodies[Automaton], folder: Path) -> dict[str, str]:
+    """The index that makes a folder of exports readable, unless it has one for other files."""
+    path = folder / INDEX_NAME
+    if path.exists() and f'{FST_SUFFIX}"' not in read_text(path):
+        return {}
+    parts = [{"file": stem + FST_SUFFIX} for stem in file_stems(automata).values()]
+    return {INDEX_NAME: AUTOMATA_INDEX.render(_to_json(automata, parts))}
 
 
 def write_grammar(path: Path, grammar: Grammar) -> None:

@@ -117,6 +117,7 @@ def export_automata(source: Path, document: Json, request: ExportRequest) -> Non
     """One automaton goes to a file, and several to a folder."""
     from regind.automata.formats.dot import as_dot
     from regind.automata.formats.openfst import as_fst
+    from regind.grammar.grammar_files import fst_index, read_grammar
 
     automata, output = _choose_automata(source, document, request), request.output
     if len(automata) > 1:
@@ -129,6 +130,8 @@ def export_automata(source: Path, document: Json, request: ExportRequest) -> Non
                 files[f"{stem}.dot"] = as_dot(automaton, stem)
             else:
                 files[f"{stem}.att"], files[f"{stem}.syms"] = as_fst(automaton)
+        if request.target == "fst" and not (request.tag or request.side):
+            files |= fst_index(read_grammar(source, document).automata, output)
         write_folder(output, files)
         return
     ((stem, automaton),) = automata.items()

@@ -171,7 +171,8 @@ def _draw_panel(
 
 def _draw_series(axes: Axes, series: Series, number: int) -> Any:
     place = number if series.colour is None else series.colour
-    colour, marker = _PALETTE[place % len(_PALETTE)], _MARKERS[place % len(_MARKERS)]
+    lap, place = divmod(place, len(_PALETTE))  # A colour comes again with another marker.
+    colour, marker = _PALETTE[place], _MARKERS[(place + 3 * lap) % len(_MARKERS)]
     y = [math.nan if value is None else value for value in series.y]
     if series.style == "level":
         return axes.axhline(y[0], color=colour, linestyle="--", linewidth=1)

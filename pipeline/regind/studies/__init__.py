@@ -61,7 +61,8 @@ def plan_grid(
             raise RegindError(cause, "Give each value once.")
         seen[settings] = combination.label
         runs.append((combination, plan_study(study, config, code)))
-    return Grid(study, folder, runs)
+    curves = study.curves(first) if callable(study.curves) else study.curves
+    return Grid(study, folder, runs, curves)
 
 
 def configured(name: str, layers: Sequence[Layer]) -> "tuple[Study[Any], Config]":

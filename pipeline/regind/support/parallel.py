@@ -4,7 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import partial
@@ -12,6 +12,7 @@ from itertools import chain, islice
 from typing import Any, TypeVar
 
 from regind.support.cluster import Cluster, connected
+from regind.support.errors import RegindError
 from regind.support.progress import progress
 
 Item = TypeVar("Item")
@@ -58,7 +59,11 @@ def parallel_map(
         backend = "loky" if processes else "threading"
         pool = Parallel(min(job_count(), len(items)), backend, return_as="generator")
         results = pool(delayed(_Task(function, item))() for item in items)
-    return list(progress(results, label, len(items)) if label else results)
+    try:
+        return list(progress(results, label, len(items)) if label else results)
+    except BrokenExecutor as error:
+        cause = "a worker process died, as it does when memory runs out or compiled code crashes"
+        raise RegindError(cause, "Try again with --jobs 1.") from error
 
 
 def stream_map(

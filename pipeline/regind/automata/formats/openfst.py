@@ -143,7 +143,8 @@ def _symbols(arcs: Sequence[_Arc], start: int, path: Path) -> dict[str, str]:
         epsilon = "0" if only_starts else _EPSILON
         zero = f", and 0 as {'epsilon' if only_starts else 'a symbol'}" * ("0" in labels)
         log.warning(
-            "%s has numbers for labels, and no symbol table %s. They are taken as the symbols%s.",
+            "%s has numbers for labels, and no symbol table %s. They are taken as the symbols%s. "
+            "If they are a table's numbers, put it there, or give it to fstprint.",
             *(location(path), table_path.name, zero),
         )
     return {label: "" if label == epsilon else _unescaped(label) for label in labels}

@@ -12,6 +12,7 @@ from regind.automata.automaton import Automaton
 from regind.support.errors import RegindError, quoted
 
 _HEADING = re.compile(r"\s*([IFST]):")
+_OPENING = re.compile(r"\s*[IFST]:\s*(\(.*)?")
 _ROW = re.compile(r"\s*\(([\d\s,]+)\)\s+(\S+)\s*", re.ASCII)
 _KEYS = {"I": "state", "F": "state", "S": "state,symbol", "T": "state,symbol,state"}
 
@@ -19,7 +20,7 @@ _Section = dict[tuple[int, ...], float]
 
 
 def is_pautomac(lines: Sequence[str]) -> bool:
-    return bool(_HEADING.match(next((line for line in lines if line.strip()), "")))
+    return bool(_OPENING.fullmatch(next((line for line in lines if line.strip()), "")))
 
 
 def from_pautomac(lines: Sequence[str]) -> Automaton:

@@ -1,8 +1,8 @@
 """A user's own learners: a function, or the name of one in the file that --code names."""
 
-import inspect
 import linecache
 import random
+import re
 import sys
 import threading
 import tokenize
@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from regind.automata.automaton import Automaton
+from regind.automata.learners.table import takes_dev
 from regind.automata.sample import Sample
 from regind.support.errors import RegindError, UserCodeError, quoted, suggest
 from regind.support.files import digest, digest_text
@@ -47,7 +48,8 @@ class Code:
         except (SyntaxError, UnicodeError) as error:
             raise RegindError("this is not Python text", "Save it as UTF-8.", path) from error
         _module(code.file, code.source)
-        return replace(code, helpers=digest_text(*map(digest, _imported_from(path.parent))))
+        helpers = _imported_beside(path, code.source)
+        return replace(code, helpers=digest_text(*map(digest, helpers)))
 
     @property
     def functions(self) -> dict[str, Callable[..., Any]]:
@@ -78,20 +80,13 @@ class FromFunction:
 
     def __call__(self, sample: Sample, dev: Sample | None = None) -> Automaton:
         samples = Counter(sample), Counter(dev) if dev else None
-        learned = self.function(*samples[: 1 + self._takes_dev()], **self.settings)
+        learned = self.function(*samples[: 1 + takes_dev(self.function)], **self.settings)
         if not isinstance(learned, Automaton):
             raise RegindError(
                 f"the learner returned {type(learned).__name__}, not an automaton",
                 "End it with `return regind.Automaton.from_arcs(...)`.",
             )
         return learned
-
-    def _takes_dev(self) -> bool:
-        try:
-            inspect.signature(self.function).bind_partial(None, None)
-        except TypeError:
-            return False
-        return True
 
 
 @dataclass(frozen=True)
@@ -133,15 +128,19 @@ def _module(file: str, source: str) -> ModuleType:
     return module
 
 
-def _imported_from(folder: Path) -> list[Path]:
-    """The files of the loaded modules and packages that lie directly in the folder."""
-    files = []
-    for name, module in sorted(sys.modules.items()):
-        file, top = vars(module).get("__file__") if module else None, name.partition(".")[0]
-        places = (str(folder.resolve() / f"{top}{ending}") for ending in (".py", "/"))
-        if isinstance(file, str) and file.startswith(tuple(places)):
-            files.append(Path(file))
-    return files
+def _imported_beside(file: Path, source: str) -> list[Path]:
+    """The files of the modules and packages in its folder that it imports, directly or not.
+
+    They are found in the text, since an import inside a function has not yet run.
+    """
+    found, texts = set[Path](), [source]
+    for text in texts:  # It grows meanwhile.
+        statements = " ".join(re.findall(r"^.*\b(?:import|import_module)\b.*$", text, re.MULTILINE))
+        for name in set(re.findall(r"\w+", statements)):
+            files = {*file.parent.glob(f"{name}.py"), *file.parent.glob(f"{name}/**/*.py")} - found
+            texts += [each.read_text("utf-8", errors="replace") for each in files]
+            found |= files
+    return sorted(found)
 
 
 @contextmanager

@@ -32,6 +32,7 @@ LEARNERS: dict[str, Callable[..., Automaton]] = {
     "overlap": learn_overlap,
     "em": learn_em,
 }
+_SETTINGS = ("alpha", "merge", "context", "criterion", "states", "seed")
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,20 @@ def no_such_learner(name: str) -> RegindError:
     return RegindError(f"there is no learner {quoted(name)}", remedy)
 
 
+def takes_dev(function: Callable[..., Any]) -> bool:
+    """Whether a learner's second parameter is for the dev sample."""
+    parameters = list(inspect.signature(function).parameters.values())
+    if any(each.kind is each.VAR_POSITIONAL for each in parameters[:2]):
+        return True
+    return any(
+        each.kind <= each.POSITIONAL_OR_KEYWORD and each.name not in _SETTINGS
+        for each in parameters[1:2]
+    )
+
+
 def settings_of(function: Callable[..., Any]) -> set[str]:
-    """The names of a learner's parameters after the two samples."""
-    parameters = inspect.signature(function).parameters.values()
-    return {
-        each.name
-        for place, each in enumerate(parameters)
-        if each.kind is each.KEYWORD_ONLY or (place > 1 and each.kind is each.POSITIONAL_OR_KEYWORD)
-    }
+    """The settings that a learner has parameters for."""
+    parameters = inspect.signature(function).parameters
+    if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
+        return set(_SETTINGS)
+    return parameters.keys() & _SETTINGS

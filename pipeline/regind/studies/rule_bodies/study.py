@@ -139,12 +139,18 @@ def _add_parser(
 
 
 _COMPARED: tuple[GrammarSystem, ...] = ("mdi", "context2", "overlap", "mdi_sized")
-_CURVES = [
-    Curves(
-        f"scheme {scheme}, uniform roots",
-        "%Words",
-        {f"words_uniform.{scheme}.{system}": LABELS[system] for system in _COMPARED},
-    )
-    for scheme in ("one", "many")
-]
-STUDY = Study("Rule bodies from automata", RuleBodiesConfig, add_stages, curves=_CURVES)
+
+
+def _curves(config: RuleBodiesConfig) -> list[Curves]:
+    labels = {system: LABELS.get(system, system) for system in (*_COMPARED, *config.compare.own)}
+    return [
+        Curves(
+            f"scheme {scheme}, uniform roots",
+            "%Words",
+            {f"words_uniform.{scheme}.{system}": label for system, label in labels.items()},
+        )
+        for scheme in ("one", "many")
+    ]
+
+
+STUDY = Study("Rule bodies from automata", RuleBodiesConfig, add_stages, curves=_curves)
