@@ -49,14 +49,14 @@ compare:
   schemes: [one, many]
   # context2 and overlap are the two readings of the paper's "bigram"; overlap's weights are our
   # inference. mdi_sized has about the paper's numbers of states, in scheme one only. mdi_tuned and
-  # alergia tune alpha on dev.
-  systems: [context1, context2, overlap, mdi, mdi_sized, mdi_tuned, alergia]
+  # alergia tune alpha on dev. em has hidden states, in scheme many only.
+  systems: [context1, context2, overlap, mdi, mdi_sized, mdi_tuned, alergia, em]
   # Rows of your own, by name. Each is one of:
   #   context3: {learner: ngram, context: 3}   a built-in learner, with the keys of `learn`
   #   trigram: {learner: witten_bell}          a function in the file that --code names
   #   stanza: {parses: stanza.conllu}          another parser's output for the test part
   own: {}
-  all_sentences: true  # A second parsing table, trained and tested without any selection.
+  all_sentences: true  # Two more tables, without any selection. In one every grammar is smoothed.
   plot_every_tag: true
 
 folds: null  # A number, such as 10, cross-validates. The claims are then judged on all folds.

@@ -6,13 +6,10 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-import numpy as np
-
 from regind.automata.automaton import Automaton
 from regind.automata.learners.table import BuiltIn, Learner
-from regind.automata.sample import String, read_strings
-from regind.automata.scoring import log_probabilities
 from scripts.bench.harness import Bench, Contest, Measurement, Work, measure
+from scripts.bench.pautomac import DETERMINISTIC, competition_score, strings_of, training_file
 
 _PEER = "AALpy ALERGIA 0.05"
 _START, _END = "<s>", "</s>"
@@ -25,14 +22,12 @@ _UNTUNED = {
 
 def run(bench: Bench) -> list[Contest]:
     """But for the last rows, MDI's alpha is tuned beforehand, on the training strings alone."""
-    problems = sorted(
-        bench.corpus("pautomac").glob("*.train"), key=lambda p: int(p.name.split(".")[0])
-    )
+    problems = [training_file(bench, number) for number in DETERMINISTIC]
     contests: dict[str, list[Contest]] = {"MDI": [], "ALERGIA 0.05": []}
     untuned = []
     for train in problems:
         peer = measure(aalpy_learning, train)
-        tuned = BuiltIn("mdi", {"merge": "best"})(Counter(_strings(train)))
+        tuned = BuiltIn("mdi", {"merge": "best"})(Counter(strings_of(train)))
         learners = (
             BuiltIn("mdi", {"alpha": tuned.settings["alpha"], "merge": "best"}),
             BuiltIn("alergia", {"alpha": 0.05, "merge": "best"}),
@@ -50,14 +45,14 @@ def run(bench: Bench) -> list[Contest]:
 
 
 def our_learning(train: Path, learner: Learner) -> Work:
-    strings = _strings(train)
+    strings = strings_of(train)
     return Work(lambda: learner(Counter(strings), None), lambda a: _score(train, a))
 
 
 def aalpy_learning(train: Path) -> Work:
     from aalpy.learning_algs import run_Alergia
 
-    marked = [[_START, *string, _END] for string in _strings(train)]
+    marked = [[_START, *string, _END] for string in strings_of(train)]
     return Work(
         lambda: run_Alergia(marked, automaton_type="mc", eps=0.05),
         lambda chain: _score(train, _as_automaton(chain, marked)),
@@ -81,15 +76,8 @@ def _as_automaton(chain: Any, marked: Sequence[Sequence[str]]) -> Automaton:
     return Automaton.from_counts(arcs, stops)
 
 
-def _strings(path: Path) -> list[String]:
-    return [string for string, _ in read_strings(path)]
-
-
 def _score(train: Path, automaton: Automaton) -> str:
-    """The competition's score, where lower is better."""
-    ours = 2 ** log_probabilities(automaton, _strings(train.with_suffix(".test")), smooth=True)
-    truth = np.loadtxt(train.with_name(f"{train.stem}_solution.txt"), skiprows=1)
-    return f"{2 ** -(truth / truth.sum() * np.log2(ours / ours.sum())).sum():.3f}"
+    return f"{competition_score(train, automaton):.3f}"
 
 
 def _mean(name: str, rows: Sequence[Contest]) -> Contest:

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from regind.evaluation.significance import Comparison, compare
 from regind.experiment.sweeps import read_sweeps
 from regind.report.answers import about, answer, clause
 from regind.report.claims import exact_claim, lead_claim
 from regind.report.results import Claim
 from regind.studies.rule_bodies import paper
+from regind.studies.rule_bodies.leads import Tests, tested_lead
 from regind.studies.rule_bodies.outcomes import GrammarResult
 
 QUESTION = (
@@ -48,6 +48,9 @@ TERMS = {
     "%POS": "%POS is like %Words, but any head with the right tag counts.",
     "tuned": "Tuned means that each automaton's alpha is chosen on the dev part.",
     "ALERGIA": "ALERGIA merges two states unless a statistical test tells them apart.",
+    "EM": "EM learns a mixture of automata with hidden states, which are not deterministic.",
+    "posteriors": "Decoding by posteriors takes the tree with the most expected right heads, and "
+    "not the likeliest tree. Smoothing gives every tree some probability.",
     "UAS": "UAS is the share of all words but punctuation that have the right head.",
 }
 
@@ -57,12 +60,12 @@ _ORDER_OF_MAGNITUDE = 10
 class Lead(NamedTuple):
     mdi: GrammarResult
     bigram: GrammarResult
-    words: Comparison
+    words: Tests
 
 
 def leads_of(uniform: Mapping[str, GrammarResult], seed: int) -> list[Lead]:
     return [
-        Lead(mdi, bigram, _compare(bigram, mdi, seed))
+        Lead(mdi, bigram, tested_lead(mdi, bigram, "words", seed))
         for mdi in uniform.values()
         if mdi.row.system in ("mdi", "mdi_sized", "mdi_tuned")
         for reading in ("overlap", "context2")
@@ -70,16 +73,24 @@ def leads_of(uniform: Mapping[str, GrammarResult], seed: int) -> list[Lead]:
     ]
 
 
-def claims_of(uniform: Mapping[str, GrammarResult], leads: list[Lead], seed: int) -> list[Claim]:
+def lead_of_many(uniform: Mapping[str, GrammarResult], seed: int) -> Tests | None:
+    """Over scheme one, with MDI."""
+    one, many = uniform.get("one.mdi"), uniform.get("many.mdi")
+    return tested_lead(many, one, "words", seed) if one and many else None
+
+
+def claims_of(
+    uniform: Mapping[str, GrammarResult], leads: list[Lead], of_many: Tests | None
+) -> list[Claim]:
     claims = []
     for mdi, bigram, words in leads:
         if mdi.row.system != "mdi_tuned":
             text = f"Scheme {mdi.scheme}: {mdi.label} leads {bigram.label} in %Words"
-            claims.append(lead_claim(text, words, paper.lead(mdi.scheme)))
-    if (one := uniform.get("one.mdi")) and (many := uniform.get("many.mdi")):
+            claims.append(lead_claim(text, words.as_scored, paper.lead(mdi.scheme)))
+    if of_many:
         claimed = round(paper.SCORES["many", "mdi"].words - paper.SCORES["one", "mdi"].words, 2)
         text = "With MDI, scheme many leads one in %Words"
-        claims.append(lead_claim(text, _compare(one, many, seed), claimed))
+        claims.append(lead_claim(text, of_many.as_scored, claimed))
     claims += [_size_claim(mdi, bigram) for mdi, bigram, _ in leads if mdi.row.system == "mdi"]
     if tuned := uniform.get("many.mdi_tuned"):
         sweeps = [each for each in read_sweeps(tuned.row.sweeps).values() if each.bigram.strings]
@@ -98,10 +109,6 @@ def answer_of(claims: list[Claim]) -> str:
         clause("MDI's parsers are {}more accurate than the bigram's", accuracy),
         clause("they are {}smaller", about(claims, "fewer rules")),
     )
-
-
-def _compare(lower: GrammarResult, higher: GrammarResult, seed: int) -> Comparison:
-    return compare(lower.scores.ratio("words"), higher.scores.ratio("words"), seed)
 
 
 def _size_claim(mdi: GrammarResult, bigram: GrammarResult) -> Claim:

@@ -17,7 +17,7 @@ from regind.grammar.bodies import Scheme
 from regind.support.errors import quoted
 
 GrammarSystem = Literal[
-    "context1", "context2", "overlap", "mdi", "mdi_sized", "mdi_tuned", "alergia"
+    "context1", "context2", "overlap", "mdi", "mdi_sized", "mdi_tuned", "alergia", "em"
 ]
 
 # A row's name is a folder beside these, and a part of its metrics' names.

@@ -1,9 +1,10 @@
 """The rule-bodies study's findings: its metrics, and which exhibits it has."""
 
+from functools import cache
 from pathlib import Path
 from statistics import mean
 
-from regind.evaluation.attachment import METRICS
+from regind.evaluation.attachment import METRICS, Attachment
 from regind.experiment.corpus_files import read_part
 from regind.experiment.score_files import read_scores
 from regind.grammar.grammar import Grammar
@@ -19,7 +20,13 @@ from regind.studies.rule_bodies.own_leads import (
     own_lead_table,
     own_leads,
 )
-from regind.studies.rule_bodies.stages import read_folds
+from regind.studies.rule_bodies.smoothed import (
+    smoothed_answer,
+    smoothed_metrics,
+    smoothed_rows,
+    smoothed_table,
+)
+from regind.studies.rule_bodies.stages import pooled_files, read_folds
 
 _PAPER_TAGS = ("DT", "VBP", "NN")
 
@@ -27,18 +34,15 @@ _PAPER_TAGS = ("DT", "VBP", "NN")
 def write_rule_bodies_findings(
     files: RuleBodiesFiles, config: RuleBodiesConfig, output: Path
 ) -> None:
-    outcomes, uniform, everything = (
-        {
-            row.name: GrammarResult(row, read_grammar(row.grammar), read_scores(row.scores))
-            for row in rows
-        }
-        for rows in (files.rows, files.uniform_rows, files.all_rows)
-    )
+    outcomes, uniform, everything, smoothed = _read_results(files)
     dropped = " or ".join(config.select.drop_tags)
     selection = f"Any sentence with the tag {dropped} is dropped. " if dropped else ""
-    parses = [ParsesResult(row.name, read_scores(row.scores)) for row in files.parses]
+    parses = [
+        ParsesResult(row.name, *_read_both(row.scores, row.scores_with_fallbacks))
+        for row in files.parses
+    ]
     all_parses = [
-        ParsesResult(row.name, read_scores(row.all_scores))
+        ParsesResult(row.name, *_read_both(row.all_scores, row.all_scores))
         for row in files.parses
         if row.all_scores
     ]
@@ -51,11 +55,15 @@ def write_rule_bodies_findings(
     judged = uniform
     if files.pooled:
         judged = {
-            name: each._replace(scores=read_scores(files.pooled[name] / f"{name}.json"))
+            name: GrammarResult(
+                each.row, each.grammar, *_read_both(*pooled_files(files.pooled[name], name))
+            )
             for name, each in uniform.items()
         }
     leads = claims.leads_of(judged, config.seed)
-    verdicts = claims.claims_of(judged, leads, config.seed)
+    of_many = claims.lead_of_many(judged, config.seed)
+    verdicts = claims.claims_of(judged, leads, of_many)
+    fair = smoothed_rows(smoothed, everything, config.seed)
     parsing = {"table4": outcomes}
     if config.assemble.root != "uniform":
         parsing = {"table4-uniform": uniform, **parsing}
@@ -69,11 +77,12 @@ def write_rule_bodies_findings(
             tables.parsing_table(name, rows, parses, config, selection)
             for name, rows in parsing.items()
         ),
-        tables.lead_table(leads, config.folds),
+        tables.lead_table(leads, of_many, config.folds),
         tables.size_table(1, "Automata sizes in scheme one", outcomes, [None], selection),
         tables.size_table(2, "Automata sizes in scheme many", outcomes, tags, selection),
         tables.rule_table(outcomes),
         tables.all_sentences_table(everything, all_parses, config.seed),
+        smoothed_table(fair, config.seed),
         *([tables.fold_table(outcomes, files.folds, config.folds)] if config.folds else []),
         *_own_lead_tables(own, config),
         tables.error_table(shown, gold, parsed),
@@ -83,16 +92,17 @@ def write_rule_bodies_findings(
         **_metrics(uniform, [], "_uniform"),
         **_metrics(everything, all_parses, "_all"),
         **_fold_metrics(files.folds),
-        **{f"lead.{mdi.row.name}.{bigram.row.system}": w.difference for mdi, bigram, w in leads},
+        **_mdi_lead_metrics(leads),
+        **smoothed_metrics(fair),
         "sentences.train": sum(shown.grammar.automata.roots.values()),
     }
     for measure, tested in own.items():
-        metrics |= own_lead_metrics(measure, tested)
+        metrics |= own_lead_metrics(measure, tested, is_strict=measure != "uas_all")
     key_plot = readings_plot(judged, config.seed)
     findings = Findings(
         citation=paper.CITATION,
         question=claims.QUESTION,
-        answer=claims.answer_of(verdicts),
+        answer=f"{claims.answer_of(verdicts)} {smoothed_answer(fair)}".strip(),
         claims=verdicts,
         claims_note=claims.NOTE + claims.POOLED_NOTE.format(config.folds) * bool(config.folds),
         key_plot=key_plot.name,
@@ -105,15 +115,41 @@ def write_rule_bodies_findings(
     write_findings(output, findings)
 
 
+def _read_results(files: RuleBodiesFiles) -> list[dict[str, GrammarResult]]:
+    grammar_at = cache(read_grammar)  # Two rows may share one.
+    return [
+        {
+            row.name: GrammarResult(row, grammar_at(row.grammar), *_read_both(*row.parses[1:]))
+            for row in rows
+        }
+        for rows in (files.rows, files.uniform_rows, files.all_rows, files.smoothed_rows)
+    ]
+
+
+def _read_both(scores: Path, with_fallbacks: Path) -> tuple[Attachment, Attachment]:
+    return read_scores(scores), read_scores(with_fallbacks)
+
+
+def _mdi_lead_metrics(leads: list[claims.Lead]) -> dict[str, float]:
+    metrics = {}
+    for mdi, bigram, words in leads:
+        rows = f"{mdi.row.name}.{bigram.row.system}"
+        metrics[f"lead.{rows}"] = words.as_scored.difference
+        metrics[f"lead_fallbacks.{rows}"] = words.with_fallbacks.difference
+    return metrics
+
+
 def _own_lead_tables(leads: dict[str, list[OwnLead]], config: RuleBodiesConfig) -> list[Table]:
     roots = ROOTS[config.assemble.root]
     selected = f"On Table 4's sentences, with {roots}. One without a parse scores 0."
     whole = f"On all test sentences, with {roots}. Fallbacks are scored."
     pooled = f"On the test sentences of all {config.folds} folds, with uniform roots."
     return [
-        own_lead_table("own-lead", "%Words", selected, leads["words"]),
-        own_lead_table("own-lead-all", "UAS, on all test sentences", whole, leads["uas_all"]),
-        own_lead_table("own-lead-folds", "%Words, on all folds", pooled, leads["words_cv"]),
+        own_lead_table("own-lead", "%Words", selected, leads["words"], True),
+        own_lead_table(
+            "own-lead-all", "UAS, on all test sentences", whole, leads["uas_all"], False
+        ),
+        own_lead_table("own-lead-folds", "%Words, on all folds", pooled, leads["words_cv"], True),
     ]
 
 

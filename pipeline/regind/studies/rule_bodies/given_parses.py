@@ -8,6 +8,7 @@ from regind.evaluation.attachment import score_attachment
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.corpus_files import read_part
 from regind.experiment.score_files import write_scores
+from regind.studies.rule_bodies.outcomes import ParsesFiles
 from regind.support.errors import RegindError
 from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence
@@ -19,10 +20,10 @@ def score_parses_stage(
     selected_test: Path,
     reading: Reading,
     punctuation: Punctuation,
-    scores: Path,
-    all_scores: Path | None,
+    outputs: ParsesFiles,
 ) -> None:
     """Score them on the selected sentences and, if there is a file for that, on all of them."""
+    _, scores, scores_with_fallbacks, all_scores = outputs
     whole, selected = (list(read_part(path, reading)) for path in (whole_test, selected_test))
     as_parses = Reading(
         tags=reading.tags, head_rules=reading.head_rules, keep_failures=True, predicted=True
@@ -49,6 +50,7 @@ def score_parses_stage(
     wanted = set(map(_words_and_tags, selected))
     chosen = [guess for truth, guess in pairs if _words_and_tags(truth) in wanted]
     write_scores(scores, score_attachment(selected, chosen, True, punctuation))
+    write_scores(scores_with_fallbacks, score_attachment(selected, chosen, False, punctuation))
     if all_scores:
         write_scores(all_scores, score_attachment(whole, predicted, False, punctuation))
 

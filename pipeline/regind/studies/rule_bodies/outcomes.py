@@ -20,6 +20,7 @@ LABELS: dict[str, str] = {
     "mdi_sized": "MDI at the paper's size",
     "mdi_tuned": "tuned MDI",
     "alergia": "tuned ALERGIA",
+    "em": "EM",
 }
 
 
@@ -33,6 +34,12 @@ class GrammarFiles(NamedTuple):
     grammar: Path
     parsed: Path
     scores: Path
+    scores_with_fallbacks: Path
+
+    @property
+    def parses(self) -> tuple[Path, Path, Path]:
+        """What the stage that parses writes."""
+        return self.parsed, self.scores, self.scores_with_fallbacks
 
     @property
     def name(self) -> str:
@@ -48,6 +55,7 @@ class ParsesFiles(NamedTuple):
 
     name: str
     scores: Path
+    scores_with_fallbacks: Path
     all_scores: Path | None
 
 
@@ -55,6 +63,7 @@ class RuleBodiesFiles(NamedTuple):
     rows: list[GrammarFiles]
     uniform_rows: list[GrammarFiles]  # The same automata, under the paper's roots.
     all_rows: list[GrammarFiles]  # Trained and tested without any selection.
+    smoothed_rows: list[GrammarFiles]  # The same grammars, smoothed and decoded by posteriors.
     parses: list[ParsesFiles]
     test: Path
     folds: list[Path]
@@ -66,6 +75,7 @@ class ParsesResult(NamedTuple):
 
     label: str
     scores: Attachment
+    with_fallbacks: Attachment
 
     @property
     def labels(self) -> list[Cell]:
@@ -83,6 +93,7 @@ class GrammarResult(NamedTuple):
     row: GrammarFiles
     grammar: Grammar
     scores: Attachment
+    with_fallbacks: Attachment
 
     @property
     def scheme(self) -> Scheme:

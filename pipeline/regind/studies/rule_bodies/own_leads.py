@@ -4,8 +4,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from regind.evaluation.attachment import Metric
-from regind.evaluation.significance import Comparison, compare
-from regind.report.results import Table, interval_cell
+from regind.report.results import Table
+from regind.studies.rule_bodies.leads import (
+    FALLBACK_COLUMNS,
+    FALLBACKS_NOTE,
+    P_DIGITS,
+    TEST_COLUMNS,
+    Tests,
+    comparison_cells,
+    lead_metrics,
+    tested_lead,
+)
 from regind.studies.rule_bodies.outcomes import GrammarResult, ParsesResult
 
 _TESTS = "A paired bootstrap interval and randomisation test. No p is adjusted for the others."
@@ -15,16 +24,14 @@ class OwnLead(NamedTuple):
     name: str  # The two rows, as the names of metrics have them.
     own: GrammarResult | ParsesResult
     other: GrammarResult | ParsesResult
-    comparison: Comparison
+    tests: Tests
 
 
 def own_leads(
     outcomes: Mapping[str, GrammarResult], parses: Sequence[ParsesResult], metric: Metric, seed: int
 ) -> list[OwnLead]:
     return [
-        OwnLead(
-            name, own, other, compare(other.scores.ratio(metric), own.scores.ratio(metric), seed)
-        )
+        OwnLead(name, own, other, tested_lead(own, other, metric, seed))
         for name, own, other in _pairs(outcomes, parses)
     ]
 
@@ -43,23 +50,28 @@ def _pairs(
         yield from ((f"{given.label}.{other.label}", given, other) for other in parses[:place])
 
 
-def own_lead_table(name: str, measure: str, scored: str, leads: Sequence[OwnLead]) -> Table:
+def own_lead_table(
+    name: str, measure: str, scored: str, leads: Sequence[OwnLead], is_strict: bool
+) -> Table:
+    """Where a sentence without a parse scores 0, the lead with fallbacks stands beside."""
+    shown = 2 if is_strict else 1
     return Table(
         name=name,
         title=f"The lead of your own rows in {measure}",
-        caption=f"{scored} {_TESTS}",
-        columns=["Scheme", "Row", "Over", "Lead", "95% interval", "p"],
+        caption=f"{scored} {_TESTS}" + f" {FALLBACKS_NOTE}" * is_strict,
+        columns=["Scheme", "Row", "Over", *TEST_COLUMNS, *FALLBACK_COLUMNS * is_strict],
         rows=[
-            [
-                *(other.labels[0], own.label, other.label),
-                *(comparison.difference, interval_cell(comparison.interval), comparison.p),
-            ]
-            for _, own, other, comparison in leads
+            [other.labels[0], own.label, other.label, *comparison_cells(*tests[:shown])]
+            for _, own, other, tests in leads
         ],
-        digits={"p": 4},
+        digits=P_DIGITS,
     )
 
 
-def own_lead_metrics(measure: str, leads: Sequence[OwnLead]) -> dict[str, float]:
-    differences = {f"lead_{measure}.{each.name}": each.comparison.difference for each in leads}
-    return differences | {f"p_{measure}.{each.name}": each.comparison.p for each in leads}
+def own_lead_metrics(measure: str, leads: Sequence[OwnLead], is_strict: bool) -> dict[str, float]:
+    metrics: dict[str, float] = {}
+    for each in leads:
+        metrics |= lead_metrics(measure, each.name, each.tests.as_scored)
+        if is_strict:
+            metrics |= lead_metrics(f"{measure}_fallbacks", each.name, each.tests.with_fallbacks)
+    return metrics

@@ -10,6 +10,7 @@ from regind.grammar.bodies import Scheme
 from regind.studies.rule_bodies import paper
 from regind.studies.rule_bodies.config import GrammarSystem, OwnRow, RuleBodiesConfig
 from regind.studies.rule_bodies.stages import GrammarRecipe
+from regind.support.errors import RegindError
 
 # What each system sets of `learn`.
 _SYSTEMS: dict[GrammarSystem, dict[str, Any]] = {
@@ -20,7 +21,10 @@ _SYSTEMS: dict[GrammarSystem, dict[str, Any]] = {
     "mdi_sized": {"learner": "mdi"},
     "mdi_tuned": {"learner": "mdi", "alpha": "auto"},
     "alergia": {"learner": "alergia", "alpha": "auto"},
+    "em": {"learner": "em"},
 }
+# The paper gives sizes for one scheme only, and EM is slow on the two large samples of the other.
+_ONLY_SCHEME: dict[str, Scheme] = {"mdi_sized": "one", "em": "many"}
 
 
 def recipes_of(
@@ -39,12 +43,16 @@ def recipes_of(
     for scheme in config.compare.schemes:
         for system, learner_for in learners.items():
             sized = (paper.MDI_STATES, config.learn.merge) if system == "mdi_sized" else None
-            if scheme == "one" or not sized:
+            if _ONLY_SCHEME.get(system, scheme) == scheme:
                 with config.blaming(f"compare.own.{system}"):
                     learner = learner_for(scheme)
                 recipes[scheme, system] = GrammarRecipe(
                     scheme, learner, config.assemble.root, sized
                 )
+    if all(system in config.compare.own for _, system in recipes):
+        system, scheme = next(each for each in _ONLY_SCHEME.items() if each[0] in learners)
+        remedy = f"Add {scheme} to compare.schemes, or another system."
+        raise RegindError(f"{system} is for scheme {scheme} only", remedy)
     return recipes
 
 

@@ -51,6 +51,11 @@ class Scoring(NamedTuple):
     punctuation: Punctuation = "auto"
 
 
+class Scores(NamedTuple):
+    as_asked: Attachment
+    with_fallbacks: Attachment
+
+
 class GrammarRecipe(NamedTuple):
     """How to get a grammar from sentences."""
 
@@ -89,13 +94,28 @@ def assemble_stage(automata: Path, root: RootWeights, grammar: Path) -> None:
 
 
 def parse_stage(
-    model: Path, test: Path, reading: Reading, scoring: Scoring, parsed: Path, scores: Path
+    model: Path,
+    options: ParseOptions,
+    test: Path,
+    reading: Reading,
+    scoring: Scoring,
+    parsed: Path,
+    scores: Path,
+    scores_with_fallbacks: Path,
 ) -> None:
-    """Parse with a model of any kind, and score the result."""
     gold = list(read_part(test, reading))
-    predicted = list(annotate_all(load_parser(model, ParseOptions()), gold))
+    predicted = list(annotate_all(load_parser(model, options), gold))
     write_sentences(parsed, predicted)
-    write_scores(scores, score_attachment(gold, predicted, *scoring))
+    both = _scored(gold, predicted, scoring)
+    write_scores(scores, both.as_asked)
+    write_scores(scores_with_fallbacks, both.with_fallbacks)
+
+
+def _scored(gold: Sequence[Sentence], predicted: Sequence[Sentence], scoring: Scoring) -> Scores:
+    lenient = score_attachment(gold, predicted, False, scoring.punctuation)
+    return Scores(
+        score_attachment(gold, predicted, *scoring) if scoring.strict else lenient, lenient
+    )
 
 
 def cross_validate_stage(
@@ -122,12 +142,20 @@ def cross_validate_stage(
     ]
     in_processes = any(is_users_code(recipe.learner) for recipe in recipes.values())
     scores = parallel_map(partial(_run_fold, recipes, scoring), rounds, "folds", in_processes)
-    summaries = [{name: own.summary() for name, (own, _) in fold.items()} for fold in scores]
+    summaries = [
+        {name: own.as_asked.summary() for name, (own, _) in fold.items()} for fold in scores
+    ]
     FOLDS_FORMAT.write(output, {"folds": summaries})
     for name in recipes:
-        uniform = [fold[name][1] for fold in scores]
-        counts = np.concatenate([each.counts for each in uniform])
-        write_scores(pooled / f"{name}.json", Attachment(counts, uniform[0].signature))
+        uniform = zip(*(fold[name][1] for fold in scores), strict=True)
+        for path, of_folds in zip(pooled_files(pooled, name), uniform, strict=True):
+            counts = np.concatenate([each.counts for each in of_folds])
+            write_scores(path, Attachment(counts, of_folds[0].signature))
+
+
+def pooled_files(folder: Path, name: str) -> tuple[Path, Path]:
+    """A row's scores on all folds, and the same with fallbacks."""
+    return folder / f"{name}.json", folder / f"{name}.with-fallbacks.json"
 
 
 def read_folds(paths: Iterable[Path]) -> dict[str, list[dict[str, float]]]:
@@ -141,7 +169,7 @@ def read_folds(paths: Iterable[Path]) -> dict[str, list[dict[str, float]]]:
 
 def _run_fold(
     recipes: Mapping[str, GrammarRecipe], scoring: Scoring, parts: Mapping[Part, Sequence[Sentence]]
-) -> dict[str, tuple[Attachment, Attachment]]:
+) -> dict[str, tuple[Scores, Scores]]:
     """Each recipe's scores with its own roots, and with uniform ones."""
     shared = [extract_bodies(parts[part], "one") for part in ("train", "dev")]
     samples = {"one": shared, "many": list(map(split_by_head, shared))}
@@ -151,7 +179,7 @@ def _run_fold(
         by_roots = {}
         for roots in dict.fromkeys((recipe.root, _UNIFORM)):
             parser = automaton_parser(Grammar(automata, roots).checked())
-            predicted = annotate_all(parser, parts["test"])
-            by_roots[roots] = score_attachment(parts["test"], predicted, *scoring)
+            predicted = list(annotate_all(parser, parts["test"]))
+            by_roots[roots] = _scored(parts["test"], predicted, scoring)
         scores[name] = by_roots[recipe.root], by_roots[_UNIFORM]
     return scores

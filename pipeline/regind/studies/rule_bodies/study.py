@@ -10,6 +10,7 @@ from regind.experiment.run_folder import write_corpus_record
 from regind.experiment.runner import Study
 from regind.experiment.settings import SelectSettings
 from regind.grammar.bodies import Scheme
+from regind.models.loading import ParseOptions
 from regind.report.results import Curves
 from regind.studies.rule_bodies import stages
 from regind.studies.rule_bodies.config import GrammarSystem, RuleBodiesConfig
@@ -17,10 +18,9 @@ from regind.studies.rule_bodies.findings import write_rule_bodies_findings
 from regind.studies.rule_bodies.given_parses import score_parses_stage
 from regind.studies.rule_bodies.outcomes import LABELS, GrammarFiles, ParsesFiles, RuleBodiesFiles
 from regind.studies.rule_bodies.recipes import recipes_of
-from regind.support.errors import RegindError
 from regind.treebank.options import Reading
 
-_PARSER = ("grammar.json", "parsed.conllu", "scores.json")
+_PARSES = ("parsed.conllu", "scores.json", "scores-with-fallbacks.json")
 
 
 def add_stages(plan: Plan, config: RuleBodiesConfig, corpus: Corpus) -> None:
@@ -34,19 +34,18 @@ def add_stages(plan: Plan, config: RuleBodiesConfig, corpus: Corpus) -> None:
     plan.add("record", write_corpus_record, plan.file("corpus.json"), config.corpus, config.select)
     parses = _add_given_parses(plan, config, whole["test"], selected["test"])
     strict, recipes = stages.Scoring(True, punctuation), recipes_of(config, plan.code)
-    if all(system in config.compare.own for _, system in recipes):
-        raise RegindError(
-            "mdi_sized is for scheme one only", "Add one to compare.schemes, or another system."
-        )
     rows = _add_chain(plan, recipes, "", selected, reading, strict)
     test = selected["test"], reading, strict
     uniform = [_add_uniform_roots(plan, row, *test) for row in rows]
-    all_rows = []
+    all_rows, smoothed = [], []
     if config.compare.all_sentences:
         lenient = stages.Scoring(False, punctuation)
         all_rows = _add_chain(plan, recipes, "all/", whole, reading, lenient)
+        smoothed = [_add_smoothed(plan, row, whole["test"], reading, lenient) for row in all_rows]
     folds, pooled = _add_folds(plan, config, rows, copies[-1][1], strict)
-    files = RuleBodiesFiles(rows, uniform, all_rows, parses, selected["test"], folds, pooled)
+    files = RuleBodiesFiles(
+        rows, uniform, all_rows, smoothed, parses, selected["test"], folds, pooled
+    )
     plan.add("findings", write_rule_bodies_findings, files, config, plan.findings)
 
 
@@ -57,13 +56,13 @@ def _add_given_parses(
     rows = []
     for name, own in config.compare.own.items():
         if own.parses:
-            scores = plan.file(f"parses/{name}/scores.json")
+            scores, lenient = (plan.file(f"parses/{name}/{file}") for file in _PARSES[1:])
             is_wanted = config.compare.all_sentences
             all_scores = plan.file(f"all/parses/{name}/scores.json") if is_wanted else None
             inputs = Path(own.parses).expanduser(), whole_test, selected_test
             settings = config.corpus.reading(), config.evaluate.punctuation
-            plan.add(f"score {name}", score_parses_stage, *inputs, *settings, scores, all_scores)
-            rows.append(ParsesFiles(name, scores, all_scores))
+            rows.append(ParsesFiles(name, scores, lenient, all_scores))
+            plan.add(f"score {name}", score_parses_stage, *inputs, *settings, rows[-1])
     return rows
 
 
@@ -83,7 +82,8 @@ def _add_chain(
     rows = []
     for (scheme, system), recipe in recipes.items():
         place = f"{prefix}{scheme}/{system}"
-        files = (plan.file(f"{place}/{name}") for name in ("automata", "sweeps.json", *_PARSER))
+        names = "automata", "sweeps.json", "grammar.json", *_PARSES
+        files = (plan.file(f"{place}/{name}") for name in names)
         row, inputs = GrammarFiles(system, recipe, *files), (samples[scheme], dev[scheme])
         plan.add(f"learn {place}", stages.learn_stage, recipe, *inputs, row.automata, row.sweeps)
         _add_parser(plan, place, row, parts["test"], reading, scoring)
@@ -123,19 +123,36 @@ def _add_uniform_roots(
     if row.recipe.root == "uniform":
         return row
     place = f"{row.recipe.scheme}/{row.system}/uniform"
-    grammar, parsed, scores = (plan.file(f"{place}/{name}") for name in _PARSER)
-    recipe = row.recipe._replace(root="uniform")
-    uniform = row._replace(recipe=recipe, grammar=grammar, parsed=parsed, scores=scores)
+    recipe, grammar = row.recipe._replace(root="uniform"), plan.file(f"{place}/grammar.json")
+    uniform = _parsed_into(plan, place, row)._replace(recipe=recipe, grammar=grammar)
     _add_parser(plan, place, uniform, test, reading, scoring)
     return uniform
+
+
+def _add_smoothed(
+    plan: Plan, row: GrammarFiles, test: Path, reading: Reading, scoring: stages.Scoring
+) -> GrammarFiles:
+    place = f"all/{row.recipe.scheme}/{row.system}/smoothed"
+    smoothed, options = (
+        _parsed_into(plan, place, row),
+        ParseOptions(decode="posterior", smooth=True),
+    )
+    inputs = row.grammar, options, test, reading, scoring
+    plan.add(f"parse {place}", stages.parse_stage, *inputs, *smoothed.parses)
+    return smoothed
+
+
+def _parsed_into(plan: Plan, place: str, row: GrammarFiles) -> GrammarFiles:
+    parsed, scores, lenient = (plan.file(f"{place}/{name}") for name in _PARSES)
+    return row._replace(parsed=parsed, scores=scores, scores_with_fallbacks=lenient)
 
 
 def _add_parser(
     plan: Plan, place: str, row: GrammarFiles, test: Path, reading: Reading, scoring: stages.Scoring
 ) -> None:
     plan.add(f"assemble {place}", stages.assemble_stage, row.automata, row.recipe.root, row.grammar)
-    inputs = row.grammar, test, reading, scoring
-    plan.add(f"parse {place}", stages.parse_stage, *inputs, row.parsed, row.scores)
+    inputs = row.grammar, ParseOptions(), test, reading, scoring
+    plan.add(f"parse {place}", stages.parse_stage, *inputs, *row.parses)
 
 
 _COMPARED: tuple[GrammarSystem, ...] = ("mdi", "context2", "overlap", "mdi_sized")

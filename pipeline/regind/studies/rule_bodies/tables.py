@@ -11,6 +11,14 @@ from regind.report.results import Cell, Table, interval_cell
 from regind.studies.rule_bodies import paper
 from regind.studies.rule_bodies.claims import Lead
 from regind.studies.rule_bodies.config import RuleBodiesConfig
+from regind.studies.rule_bodies.leads import (
+    FALLBACK_COLUMNS,
+    FALLBACKS_NOTE,
+    P_DIGITS,
+    TEST_COLUMNS,
+    Tests,
+    comparison_cells,
+)
 from regind.studies.rule_bodies.outcomes import ROOTS, GrammarResult, ParsesResult
 from regind.studies.rule_bodies.stages import read_folds
 from regind.treebank.sentence import Sentence
@@ -136,24 +144,30 @@ def parsing_table(
     )
 
 
-def lead_table(leads: list[Lead], folds: int | None) -> Table:
+def lead_table(leads: list[Lead], of_many: Tests | None, folds: int | None) -> Table:
     scored = f"the test sentences of all {folds} folds" if folds else "Table 4's sentences"
+    caption = f"A paired bootstrap interval and randomisation test on {scored}, with uniform roots."
+    if of_many:
+        strict, lenient = (f"{each.difference:.3f}" for each in of_many)
+        caption += (
+            f" MDI's lead in scheme many over scheme one is {strict}, and {lenient} with fallbacks."
+        )
     return Table(
         name="lead",
         title="MDI's lead over each reading of the paper's bigram, in %Words",
-        caption=(
-            f"A paired bootstrap interval and randomisation test on {scored}, with uniform roots."
-        ),
-        columns=["Scheme", "Learner", "Over", "Lead", "95% interval", "p", "Paper"],
+        caption=f"{caption} {FALLBACKS_NOTE}",
+        columns=[
+            *("Scheme", "Learner", "Over", *TEST_COLUMNS, "Paper"),
+            *FALLBACK_COLUMNS,
+        ],
         rows=[
             [
-                *(*mdi.labels, bigram.label),
-                *(words.difference, interval_cell(words.interval), words.p),
-                paper.lead(mdi.scheme),
+                *(*mdi.labels, bigram.label, *comparison_cells(words.as_scored)),
+                *(paper.lead(mdi.scheme), *comparison_cells(words.with_fallbacks)),
             ]
             for mdi, bigram, words in leads
         ],
-        digits={"Paper": 2, "p": 4},
+        digits={"Paper": 2, **P_DIGITS},
     )
 
 
