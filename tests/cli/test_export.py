@@ -63,7 +63,7 @@ def test_several_automata_need_a_choice_or_a_folder(regind):
         in regind("export", "automata", "--to", "dot", "--tag", "$", "--side", "left").stdout
     )
     regind("export", "automata", "--to", "fst", "-o", "all")
-    assert len(list(Path("all").iterdir())) == 4 * len(AWKWARD_TAGS)
+    assert len(list(Path("all").iterdir())) == 4 * len(AWKWARD_TAGS) + 1  # With the index.
 
 
 def test_nltk_reads_the_trees(regind, fixtures):

@@ -151,7 +151,7 @@ def test_own_rows_in_the_study(regind, samples, empty_pdfs):
         lead = metrics[f"{measure}.many.mine"] - metrics[f"{measure}.many.context1"]
         assert metrics[f"lead_{measure}.many.mine.context1"] == pytest.approx(lead)
         assert 0 < metrics[f"p_{measure}.oracle.many.mine"] <= 1
-    assert metrics["words_cv.many.mine"] > 0.5
+    assert min(metrics["words_cv.many.mine"], metrics["uas_smoothed.many.mine"]) > 0.5
     assert "decoded by posteriors: mine in scheme many" in " ".join(printed.split())
 
     Path("mine.py").write_text(MIXTURE.replace("0.1", "0.2").replace("0.9", "0.8"))

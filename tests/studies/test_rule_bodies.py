@@ -72,6 +72,23 @@ def test_the_whole_study(regind, corpus):
         "evaluate", "out/test.conllu", "out/many/mdi/parsed.conllu", "--strict", "--json"
     )
     assert json.loads(scored.stdout)["words"] == metrics["words.many.mdi"]
+
+    def score(gold, parses, metric):
+        return json.loads(regind("evaluate", f"out/{gold}", parses, "--json").stdout)[metric]
+
+    mdi, bigram = (
+        score("test.conllu", f"out/many/{system}/uniform/parsed.conllu", "words")
+        for system in ("mdi_tuned", "context2")
+    )
+    assert metrics["lead_fallbacks.many.mdi_tuned.context2"] == pytest.approx(mdi - bigram)
+    assert metrics["lead.many.mdi_tuned.context2"] != pytest.approx(mdi - bigram)
+    for system in ("context2", "em"):
+        inputs = f"out/all/many/{system}/grammar.json", "out/all/test.conllu"
+        regind("parse", *inputs, "--smooth", "--decode", "posterior", "-o", "smoothed.conllu")
+        smoothed = score("all/test.conllu", "smoothed.conllu", "uas")
+        assert metrics[f"uas_smoothed.many.{system}"] == smoothed
+    lead = metrics["uas_smoothed.many.em"] - metrics["uas_smoothed.many.context2"]
+    assert metrics["lead_uas_smoothed.many.em.context2"] == pytest.approx(lead)
     expected = {"report.html", "tables/table4.tex", "tables/all-sentences.csv", "plots/figure3.pdf"}
     assert expected <= files_in(Path("out")).keys()
     again = regind(*arguments)
