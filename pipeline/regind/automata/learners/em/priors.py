@@ -1,4 +1,4 @@
-"""The strength of the Dirichlet priors under which the counts are likeliest (Minka 2000)."""
+"""The strength of the Dirichlet priors under which the counts are likeliest, by Minka's method."""
 
 import numpy as np
 
