@@ -23,7 +23,7 @@ COMMAND_GROUPS = {
     "Corpora and whole studies": ("corpora", "run"),
     "A parser of your own": ("train", "parse", "evaluate"),
     "A grammar stage by stage, before parse": ("convert", "extract", "learn", "assemble"),
-    "Looking closer": ("compare", "score", "export"),
+    "Looking closer": ("compare", "explain", "score", "export"),
     "Other models": ("refine", "lm", "relations", "induce"),
 }
 

@@ -121,6 +121,19 @@ configuration = together(
 )
 _reading = partial(setting, heading="Reading and selecting the input")
 
+surprisal = click.option(
+    "--surprisal",
+    type=PATH,
+    metavar="FILE",
+    help="Write a table of each symbol's surprisal in bits: .csv, .md, .tex or with tabs.",
+)
+
+by = click.option(
+    "--by",
+    type=choice("tag", "relation", "length", "distance"),
+    help="Add the scores for each gold tag or relation, sentence length, or distance to the head.",
+)
+
 decoding = together(
     _reading(
         "--format",

@@ -138,3 +138,16 @@ def test_a_notebook_gets_trees_in_which_text_stays_text(models):
         assert "script" not in tags
         shown = "".join(page.itertext())
         assert ("alert" in shown, "(" in shown, "-LRB-" in shown) == (True, True, False)
+
+
+def test_marginals_hold_each_words_confidence(models):
+    text = f"{texts(1)[0]} The baker ☂ slept near the mill."
+    for model in models:
+        for sentence, marginals in zip(model(text).sentences, model.marginals(text), strict=True):
+            assert marginals.shape == (len(sentence.words), len(sentence.words) + 1)
+            assert marginals.sum(axis=1) == pytest.approx(1)
+            for word in sentence.words:
+                assert marginals[word.id - 1, word.id] == 0
+                if word.confidence:
+                    chosen = marginals[word.id - 1, word.head]
+                    assert chosen == pytest.approx(word.confidence, abs=0.005)

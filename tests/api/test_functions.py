@@ -160,6 +160,13 @@ def test_every_kind_of_parser_loads_and_pickles(fixtures, name):
     is_tree = isinstance(parsed, nltk.Tree)
     words = parsed.leaves() if is_tree else [parsed.nodes[at]["word"] for at in (1, 2)]
     assert words == ["otters", "swim"]
+    if is_tree or name == "relations.model":
+        with pytest.raises(package.RegindError, match="no arc posteriors"):
+            model.marginals([[("otters", "NN"), ("swim", verb)]])
+    else:
+        (marginals,) = model.marginals([[("otters", "NN"), ("swim", verb)]])
+        assert marginals.sum(axis=1) == pytest.approx([1, 1])
+        assert marginals.argmax(axis=1).tolist() == [parsed.nodes[at]["head"] for at in (1, 2)]
     with pytest.raises(package.RegindError, match="does not score"):
         model.score(["a"])
     with pytest.raises(package.RegindError, match="does not take raw text"):

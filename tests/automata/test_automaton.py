@@ -107,8 +107,8 @@ def test_it_pickles_and_draws_itself_with_symbols_as_text():
     arcs = [(state, tag, (state + 1) % 40, 1) for state in range(40) for tag in AWKWARD_TAGS[5:]]
     automaton = pickle.loads(pickle.dumps(Automaton.from_counts(arcs, {39: 1})))
     texts = list(ElementTree.fromstring(automaton._repr_svg_()).itertext())
-    assert set(AWKWARD_TAGS[5:]) <= set(texts)
-    assert any("Left out: 16" in each for each in texts)
+    assert set(AWKWARD_TAGS[5:]) <= {each.removesuffix(" (period)") for each in texts}
+    assert any("24 of 40 states" in each for each in texts)
 
 
 def test_the_likeliest_strings_of_an_automaton_that_hardly_ever_stops():

@@ -90,7 +90,9 @@ def test_converted_trees_are_valid_and_score_as_the_trees_do(regind):
     first = "\n".join(line for line in text.split("\n\n")[0].splitlines() if line[0] != "#")
     assert DependencyGraph(first, top_relation_label="root").root["ctag"] == "VERB"
     regind("parse", GRAMMAR, "converted", "-o", "parsed")
-    assert scores(regind, "converted", "parsed") == scores(regind, "trees", "parsed")
+    of_trees = scores(regind, "trees", "parsed")
+    of_trees["signature"] = of_trees["signature"].replace("|heads:collins", "")
+    assert scores(regind, "converted", "parsed") == of_trees
     assert regind("convert", "converted").stdout == text
 
 

@@ -184,7 +184,7 @@ def test_learning_again_leaves_no_stale_automata(regind, grammar):
         ("parse trees.mrg trees.mrg -o out", "not a regind model"),
         ("parse automata/left-NN.json trees.mrg -o out", "no grammar"),
         ("parse grammar.json broken.mrg -o out", "never closed"),
-        ("score automata trees.mrg", "cannot be read"),
+        ("score automata trees.mrg --surprisal out", "for an automaton"),
         ("run rule-body", "Did you mean 'rule-bodies'"),
         ("run rule-bodies --set corpus.path=broken.mrg", "never closed"),
         ("run rule-bodies --set select.test_max_length=1", "the selection is empty"),

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from regind.evaluation.attachment import confusions, score_attachment
+from regind.evaluation.attachment import score_attachment
+from regind.evaluation.errors import confusions
 from regind.support.errors import RegindError
 from tests.helpers import read_file, sentence
 
@@ -53,4 +54,7 @@ def test_the_first_difference_is_named(predicted, message):
 
 
 def test_confusions_leave_out_punctuation():
-    assert confusions(GOLD, PREDICTED) == {("NN", "NN", "VBD"): 1, ("NN", "NN", "NN"): 1}
+    assert confusions(GOLD, PREDICTED)["head"].counts == {
+        ("NN", "NN", "VBD"): 1,
+        ("NN", "NN", "NN"): 1,
+    }

@@ -89,6 +89,10 @@ def test_the_whole_study(regind, corpus):
         assert metrics[f"uas_smoothed.many.{system}"] == smoothed
     lead = metrics["uas_smoothed.many.em"] - metrics["uas_smoothed.many.context2"]
     assert metrics["lead_uas_smoothed.many.em.context2"] == pytest.approx(lead)
+    explained = regind("explain", "out/many/context2/grammar.json", "out/test.conllu", "--json")
+    impossible, sentences = map(json.loads(explained.stdout).get, ("gold_impossible", "sentences"))
+    assert metrics["gold_impossible.many.context2"] == impossible / sentences > 0
+    assert "Errors by tag" in Path("out/report.html").read_text()
     expected = {"report.html", "tables/table4.tex", "tables/all-sentences.csv", "plots/figure3.pdf"}
     assert expected <= files_in(Path("out")).keys()
     again = regind(*arguments)

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -8,13 +8,19 @@ from regind_cli.bracket_options import bracket_scoring
 from regind_cli.help_pages import Page
 
 if TYPE_CHECKING:
+    from regind.evaluation.errors import Grouping
     from regind.evaluation.scoring import AnyMetric, BracketConvention
+
+_LABELS = {"a": "A", "b": "B", "difference": "difference (B - A)", "interval": "95% interval"}
 
 
 @click.command("compare", cls=Page)
 @click.argument("gold", type=options.PATH)
 @click.argument("a", type=options.PATH)
 @click.argument("b", type=options.PATH)
+@click.argument("more", metavar="[C]...", nargs=-1, type=options.PATH)
+@options.output("Write the tests to a .csv, .md or .tex file, and --by's table beside it.")
+@options.by
 @click.option(
     "--metric",
     type=options.choice(
@@ -51,6 +57,9 @@ def command(
     gold: Path,
     a: Path,
     b: Path,
+    more: tuple[Path, ...],
+    output: Path | None,
+    by: "Grouping | None",
     metric: "AnyMetric | None",
     resamples: int,
     strict: bool,
@@ -58,21 +67,25 @@ def command(
     max_words: int | None,
     as_json: bool,
 ) -> None:
-    """Test whether two parsers differ on the same sentences.
+    """Test whether parsers differ on the same sentences.
 
     Gives B minus A, its 95% paired bootstrap interval, and the two-sided p of a paired
-    randomisation test.
+    randomisation test. Of more parsers every pair is tested, and p is adjusted by Holm's method.
     """
     from dataclasses import asdict
 
+    from regind.evaluation.errors import scores_by
     from regind.evaluation.scoring import Conventions, score_by, usual_kind
-    from regind.evaluation.significance import compare
+    from regind.evaluation.significance import compare_all
     from regind.experiment.run_folder import RunFolder
+    from regind.report import score_tables
+    from regind.report.tables import as_text, write_table
 
     config = options.stage_config()
     run = RunFolder(config)
-    truths = list(run.gold(gold))
-    kinds, parses = zip(*(usual_kind(run.predictions(p, "heads")) for p in (a, b)), strict=True)
+    truths, paths = list(run.gold(gold)), (a, b, *more)
+    files = {_letters(number): str(path) for number, path in enumerate(paths)}
+    kinds, parses = zip(*(usual_kind(run.predictions(p, "heads")) for p in paths), strict=True)
     of_brackets = "brackets" in kinds or convention or max_words
     of_trees = (None, "f1", "precision", "recall", "tagging" if convention == "evalb" else None)
     if of_brackets and metric not in of_trees:
@@ -81,15 +94,44 @@ def command(
             "--max-words are for brackets. Give --metric f1."
         )
     metric = metric or ("f1" if of_brackets else "uas")
+    if by and metric not in ("uas", "las"):
+        raise click.UsageError("--by is for --metric uas or las.")
     conventions = Conventions(strict, config.evaluate.punctuation, convention or "2004", max_words)
-    (first, ours), (second, theirs) = (score_by(metric, truths, p, conventions) for p in parses)
-    outcome = compare(first, second, config.seed, resamples)
-    signature = f"{max(ours, theirs, key=len)}|resamples:{resamples}|seed:{config.seed}"
-    figures = {
-        "metric": metric,
-        **asdict(outcome),
-        "sentences": len(first.numerators),
-        "signature": signature,
-    }
-    labels = {"a": "A", "b": "B", "difference": "difference (B - A)", "interval": "95% interval"}
-    console.show_figures(figures, as_json, labels)
+    systems = dict(zip(files, map(list, parses) if by else parses, strict=True))
+    scores = {name: score_by(metric, truths, each, conventions) for name, each in systems.items()}
+    pairs = compare_all({name: each for name, (each, _) in scores.items()}, config.seed, resamples)
+    signature = max((signature for _, signature in scores.values()), key=len)
+    signature += f"|resamples:{resamples}|seed:{config.seed}"
+
+    figures: dict[str, Any] = {"metric": metric, **({} if more else asdict(pairs[0].test))}
+    figures |= {"sentences": len(scores["A"][0].numerators), "signature": signature}
+    tests = score_tables.comparison_table(pairs, files, metric, signature)
+    tables, details = [tests] if more else [], dict[str, Any]()
+    if more:
+        details["comparisons"] = [
+            {"first": files[first], "second": files[second], **asdict(test), "p_holm": adjusted}
+            for first, second, test, adjusted in pairs
+        ]
+    if by:
+        groups = {
+            name: scores_by(by, truths, each, *conventions[:2]) for name, each in systems.items()
+        }
+        tables.append(score_tables.gain_table(by, groups, metric == "las"))
+        tables[-1].caption += "".join(f" {name} is {file}." for name, file in files.items())
+        details["by"] = score_tables.records(tables[-1])
+    if output:
+        write_table(output, tests)
+        if by and output != Path("-"):
+            write_table(beside := output.with_stem(f"{output.stem}-by-{by}"), tables[-1])
+            console.wrote(f"the scores by {by}", beside)
+    if as_json or not (more or output == Path("-")):
+        console.show_figures(figures | (details if as_json else {}), as_json, _LABELS)
+    for table in () if as_json else tables:
+        if table is not tests or output != Path("-"):
+            click.echo("\n" * (table is not tests) + as_text(table), nl=False)
+
+
+def _letters(number: int) -> str:
+    """A, B and so on, as a spreadsheet names its columns."""
+    before, last = divmod(number, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)

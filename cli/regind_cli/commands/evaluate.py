@@ -9,6 +9,7 @@ from regind_cli.bracket_options import bracket_scoring
 from regind_cli.help_pages import Page
 
 if TYPE_CHECKING:
+    from regind.evaluation.errors import Grouping
     from regind.evaluation.scoring import BracketConvention
     from regind.treebank.sentence import Sentence
 
@@ -20,7 +21,12 @@ if TYPE_CHECKING:
 @click.option("--brackets", is_flag=True, help="Score brackets alone, even those of dependencies.")
 @bracket_scoring
 @click.option("--by-label", is_flag=True, help="With --convention evalb, add each label's scores.")
-@click.option("--errors", is_flag=True, help="Add the commonest wrong heads, relations and tags.")
+@options.by
+@click.option(
+    "--errors",
+    is_flag=True,
+    help="Add the commonest wrong heads, relations and tags, with examples.",
+)
 @options.as_json
 @options.reading
 @options.selection
@@ -33,6 +39,7 @@ def command(
     convention: "BracketConvention | None",
     max_words: int | None,
     by_label: bool,
+    by: "Grouping | None",
     errors: bool,
     as_json: bool,
 ) -> None:
@@ -50,6 +57,7 @@ def command(
     """
     from regind.evaluation import attachment, evalb
     from regind.evaluation.brackets import LABELS
+    from regind.evaluation.errors import confusions, scores_by
     from regind.evaluation.scoring import Conventions, evaluate, usual_kind
     from regind.experiment.run_folder import RunFolder
     from regind.report import score_tables
@@ -64,21 +72,23 @@ def command(
     guesses = run.predictions(predicted or run.earlier(run.parsed, "parse"), "heads")
     truths = run.gold(gold)
     kind, guesses = usual_kind(guesses)
+    if by and kind == "brackets":
+        raise click.UsageError("--by is for dependencies, and induced trees have none.")
     if brackets or max_words or convention:
         kind = "brackets"
     conventions = Conventions(strict, config.evaluate.punctuation, convention or "2004", max_words)
     both: tuple[Iterable[Sentence], Iterable[Sentence]] = (
-        (list(truths), list(guesses)) if by_label or errors else (truths, guesses)
+        (list(truths), list(guesses)) if by_label or by or errors else (truths, guesses)
     )
     figures, details = evaluate(*both, kind, conventions), {}
     if by_label:
         details["labels"] = score_tables.label_table(
             evalb.score_labelled_brackets(*both, max_words)
         )
+    if by:
+        details["by"] = score_tables.group_table(by, scores_by(by, *both, *conventions[:2]))
     if errors:
-        details["errors"] = score_tables.error_table(
-            attachment.confusions_by_kind(*both, conventions.punctuation)
-        )
+        details["errors"] = score_tables.error_table(confusions(*both, conventions.punctuation))
     labels = evalb.LABELS if convention == "evalb" else attachment.LABELS | LABELS
     records = {name: score_tables.records(table) for name, table in details.items() if as_json}
     console.show_figures(figures | records, as_json, labels)

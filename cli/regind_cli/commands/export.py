@@ -25,6 +25,13 @@ if TYPE_CHECKING:
     "--side", type=options.choice("left", "right"), help="Take only this side's automata."
 )
 @click.option(
+    "--min-probability",
+    type=click.FloatRange(0, 1),
+    default=0.0,
+    metavar="P",
+    help="Leave rarer arcs out of an automaton's drawing.",
+)
+@click.option(
     "--symbols",
     type=options.PATH,
     metavar="FILE",
@@ -42,13 +49,14 @@ def command(
     target: "Target | None",
     tag: str | None,
     side: "Side | None",
+    min_probability: float,
     symbols: Path | None,
     arcs: bool,
 ) -> None:
     """Write models or parses for other tools.
 
     \b
-    Automata:  dot (Graphviz), fst (OpenFst text)
+    Automata:  dot (Graphviz), svg, fst (OpenFst text)
     Grammars:  pcfg (for NLTK), rules (pseudo-rules and meta-rules)
     Induced:   pcfg, rules (of an IO, HIO or MDL model)
     N-grams:   arpa (for KenLM and SRILM)
@@ -62,14 +70,17 @@ def command(
     target = target or exporting.target_by_name(output)
     is_sentences = target in ("trees", "picture") or config.given("corpus.format")
     model = None if is_sentences else stored_model(source)
-    if model and target == "svg":
-        raise model.misfit("cannot be drawn as SVG", exporting.GRAPHVIZ)
-    target = target or (next(iter(model.handlers.exporters), "pcfg") if model else "picture")
-    if (tag or side) and target not in ("dot", "fst"):
-        raise click.UsageError("--tag and --side choose automata. Give --to dot or --to fst.")
-    if target in exporting.OF_PARSES:
+    usual: Target = next(iter(model.handlers.exporters), "pcfg") if model else "picture"
+    target = target or ("dot" if tag or side or min_probability else usual)
+    if (tag or side) and not (model and target in exporting.OF_AUTOMATA):
+        raise click.UsageError("--tag and --side choose automata. Give --to dot, svg or fst.")
+    if min_probability and not (model and target in ("dot", "svg")):
+        raise click.UsageError("--min-probability is for a drawing of automata: --to dot or svg.")
+    if target in exporting.OF_PARSES and not model:
         sentences = RunFolder(config).sentences([source], "test", "heads")
         exporting.export_parses(sentences, target, output, arcs)
     else:
-        request = exporting.ExportRequest(target, output, config.assemble.root, symbols, tag, side)
+        request = exporting.ExportRequest(
+            target, output, config.assemble.root, symbols, tag, side, min_probability
+        )
         (model or ModelFile.read(source)).export(request)

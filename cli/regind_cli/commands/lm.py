@@ -133,6 +133,7 @@ def train(
     metavar="FILE",
     help="Write each sentence's probability, one a line, in input order.",
 )
+@options.surprisal
 @click.option(
     "--unseen",
     type=click.IntRange(1, 10**15),
@@ -146,6 +147,7 @@ def score(
     model: Path | None,
     texts: tuple[Path, ...],
     probabilities: Path | None,
+    surprisal: Path | None,
     unseen: int,
     as_json: bool,
 ) -> None:
@@ -156,11 +158,16 @@ def score(
 
     config = _config()
     options.check_output(probabilities)
+    options.check_output(surprisal)
     stored = open_model(config, model)
-    lines, scores = score_paths(config, stored, texts, unseen)
+    strings, lines, scores = score_paths(config, stored, texts, unseen)
+    if surprisal:
+        from regind.report.surprisal import write_surprisals
+
+        write_surprisals(surprisal, strings, stored.model.surprisals(strings, unseen).tolist())
     if probabilities:
         write_text(probabilities, "".join(f"{probability_text(-x)}\n" for x in lines.bits.tolist()))
-    if probabilities != Path("-"):
+    if Path("-") not in (probabilities, surprisal):
         figures = {**scores.summary(), **stored.model.size._asdict()}
         labels = {"known_perplexity": "without unknown words", "unknown": "unknown words"}
         console.show_figures(figures, as_json, labels)

@@ -20,6 +20,12 @@ from regind_cli.help_pages import Page
     "[default: viterbi; posterior for a refined or non-deterministic grammar]",
 )
 @click.option("--smooth", is_flag=True, help="Smooth a grammar of automata for every sentence.")
+@click.option(
+    "--best",
+    type=click.IntRange(1, 100_000),
+    metavar="K",
+    help="Write the K likeliest parses of each sentence, by a deterministic grammar of automata.",
+)
 @click.option("--confidence", is_flag=True, help="Put each head's posterior in MISC.")
 @click.option("--retag", is_flag=True, help="Ignore the input's tags, and tag its words anew.")
 @click.option(
@@ -53,6 +59,7 @@ def command(
     output: Path | None,
     decode: Literal["viterbi", "posterior"] | None,
     smooth: bool,
+    best: int | None,
     confidence: bool,
     retag: bool,
     target: Literal["conllu", "trees"] | None,
@@ -90,10 +97,12 @@ def command(
         raise click.UsageError("--offsets and --stop-after are for CoNLL-U, not for trees.")
     if confidence and stop_after:
         raise click.UsageError("--confidence is for heads, which --stop-after leaves out.")
+    if best and (confidence or decode == "posterior"):
+        raise click.UsageError("--best ranks whole trees. Leave out --decode and --confidence.")
     config = options.stage_config()
     run = RunFolder(config)
     chosen = ParseOptions(
-        *(config.assemble.root, decode, confidence, retag, as_trees, function_tags, smooth),
+        *(config.assemble.root, decode, confidence, retag, as_trees, function_tags, smooth, best),
         layout=next((each for each in LAYOUTS if each == config.corpus.format), "text"),
         offsets=offsets,
         stop_after=stop_after,
@@ -110,6 +119,10 @@ def command(
     render = ConlluWriter(False, ids) if stop_after else renderer_for(parser.provides, ids)
     with workers(jobs, scheduler):
         parsed = annotate_all(parser, sentences, config.corpus.skip_bad, report_fallbacks=True)
+        if best:
+            from regind.parsing.best_trees import with_ranks_in_ids
+
+            parsed = with_ranks_in_ids(parsed)
         is_on_screen = output == Path("-") and sys.stdout.isatty()  # A bar would stand among them.
         shown = kept_apart(parsed) if is_on_screen else progress(kept_apart(parsed), "parsing")
         written, _ = write_sentences(output, shown, render)

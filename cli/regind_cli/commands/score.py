@@ -5,9 +5,11 @@ import click
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
+_LABELS = {"perplexity": "perplexity (PP)", "missed": "missed (MS)"}
+
 
 @click.command("score", cls=Page)
-@click.argument("automaton", type=options.PATH)
+@click.argument("model", type=options.PATH)
 @click.argument("strings", type=options.PATH)
 @click.option("--smooth", is_flag=True, help="Smooth by the unigram, so that no string is missed.")
 @click.option(
@@ -16,31 +18,63 @@ from regind_cli.help_pages import Page
     metavar="FILE",
     help="Write each string's probability, one a line, in input order.",
 )
+@options.surprisal
 @options.as_json
-@options.decoding
+@options.jobs
+@options.reading
+@options.selection
 @options.configuration
 def command(
-    automaton: Path, strings: Path, smooth: bool, probabilities: Path | None, as_json: bool
+    model: Path,
+    strings: Path,
+    smooth: bool,
+    probabilities: Path | None,
+    surprisal: Path | None,
+    as_json: bool,
+    jobs: int | None,
 ) -> None:
-    """Score an automaton on strings: PP, MS, states and edges.
+    """Score an automaton on strings, or a grammar on a treebank.
 
-    AUTOMATON is regind's JSON, OpenFst's text form, or a PAutomaC model.
+    An automaton is regind's JSON, OpenFst's text form, or a PAutomaC model. It gets PP, MS, states
+    and edges. A grammar of automata gets the perplexity for each word of the sentences and of
+    their gold trees, and how many of each are impossible and so left out of it.
     """
     from dataclasses import asdict
 
     from regind.automata.formats.reading import read_automaton
-    from regind.automata.sample import count_strings, read_strings
-    from regind.automata.scoring import log_probabilities, probability_text, score
+    from regind.automata.sample import count_strings
+    from regind.automata.scoring import log_probabilities, probability_text, score, surprisals
+    from regind.experiment.run_folder import RunFolder
+    from regind.models.formats import ModelFile
     from regind.support.files import write_text
+    from regind.support.parallel import workers
 
     options.check_output(probabilities)
-    reading = options.stage_config().corpus.reading()
-    model, lines = read_automaton(automaton), list(read_strings(strings, reading))
+    options.check_output(surprisal)
+    config, stored = options.stage_config(), ModelFile.read(model)
+    run = RunFolder(config)
+    if stored.is_grammar:
+        from regind.evaluation.grammar_perplexity import LABELS, score_grammar
+
+        if surprisal:
+            raise click.UsageError("--surprisal is for an automaton, and not for a grammar.")
+        grammar, labels = stored.grammar(config.assemble.root), LABELS
+        sentences = list(run.sentences([strings], "test", "tags", grammar.automata.tag_column))
+        with workers(jobs):
+            figures, bits = score_grammar(grammar, sentences, smooth)
+    else:
+        automaton, labels = read_automaton(model, stored.document), _LABELS
+        lines = [
+            (tuple(each.tags), each.count) for each in run.sentences([strings], "test", "strings")
+        ]
+        listed = [string for string, _ in lines]
+        figures = asdict(score(automaton, count_strings(lines), smooth))
+        bits = log_probabilities(automaton, listed, smooth).tolist() if probabilities else []
+        if surprisal:
+            from regind.report.surprisal import write_surprisals
+
+            write_surprisals(surprisal, listed, surprisals(automaton, listed, smooth).tolist())
     if probabilities:
-        bits = log_probabilities(model, [string for string, _ in lines], smooth)
-        write_text(probabilities, "".join(f"{probability_text(each)}\n" for each in bits.tolist()))
-    if probabilities != Path("-"):
-        figures = asdict(score(model, count_strings(lines), smooth))
-        console.show_figures(
-            figures, as_json, {"perplexity": "perplexity (PP)", "missed": "missed (MS)"}
-        )
+        write_text(probabilities, "".join(f"{probability_text(each)}\n" for each in bits))
+    if Path("-") not in (probabilities, surprisal):
+        console.show_figures(figures, as_json, labels)

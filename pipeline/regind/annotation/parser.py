@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from regind.annotation.attacher import Attacher
-from regind.annotation.batch import Batch, Phrase, Step
+from regind.annotation.batch import ROOT, Batch, Phrase, Step
 from regind.annotation.encoder.joins import (
     Encoding,
     HeadJoin,
@@ -35,7 +35,8 @@ from regind.annotation.unseen_marks import (
     to_parse,
     with_mark_relations,
 )
-from regind.parsing.posterior import CONFIDENCE_KEY
+from regind.numeric.arrays import Floats
+from regind.parsing.posterior import CONFIDENCE_KEY, Posteriors
 from regind.support.stored import Json
 from regind.treebank.component import Layers, layers
 from regind.treebank.sentence import DERIVED_UPOS_COMMENT, FEATS, LEMMA, UPOS, Sentence, TagColumn
@@ -129,6 +130,21 @@ class WholeParser:
         parsed = iter(self._annotated(list(chain.from_iterable(pieces))))
         return [rejoined(list(islice(parsed, len(own)))) for own in pieces]
 
+    def all_posteriors(self, sentences: Sequence[Sentence]) -> list[Posteriors]:
+        """The last step's probability of each arc. No sentence may be over `max_length`."""
+        whole, marks = self.spelling.batch_of(sentences), self.unseen_marks
+        places = to_parse(whole, marks.in_batch(whole)) if marks else whole.words
+        arcs = self._through_steps(reduced(whole, places)).required_arcs()
+        dependents = places[arcs.dependents]
+        heads = np.where(arcs.heads == ROOT, dependents, places[np.maximum(arcs.heads, 0)])
+        firsts = np.searchsorted(dependents, whole.offsets)
+        posteriors = []
+        for (start, end), extent in zip(pairwise(whole.offsets), pairwise(firsts), strict=True):
+            own, matrix = slice(*extent), np.zeros((end - start, end - start))
+            matrix[dependents[own] - start, heads[own] - start] = arcs.probabilities[own]
+            posteriors.append(Posteriors(_with_the_rest_spread(matrix)))
+        return posteriors
+
     def _annotated(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         """Run the steps, on all words but the marks that training never saw."""
         whole, marks = self.spelling.batch_of(sentences), self.unseen_marks
@@ -181,6 +197,13 @@ class WholeParser:
             for row, tag in zip(sentence.rows, tags, strict=True):
                 row[UPOS : FEATS + 1] = tag
             sentence.comments = [line for line in sentence.comments if line != DERIVED_UPOS_COMMENT]
+
+
+def _with_the_rest_spread(arcs: Floats) -> Floats:
+    """The steps list only likely arcs. The others share what is left of each word's probability."""
+    is_unlisted, rest = arcs == 0, np.maximum(1 - arcs.sum(axis=1), 0)
+    arcs += is_unlisted * (rest / np.maximum(is_unlisted.sum(axis=1), 1))[:, None]
+    return np.asarray(arcs / arcs.sum(axis=1, keepdims=True))
 
 
 def _fill_in_lemmas(sentence: Sentence, lemmas: Sequence[str]) -> None:

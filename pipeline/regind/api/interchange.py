@@ -64,6 +64,7 @@ def to_graph(sentence: Sentence) -> Foreign:
     graph.nodes.clear()
     graph.nodes.update(ordered)
     graph.comments, graph.tag_column = list(sentence.comments), sentence.tag_column
+    graph.head_rules = sentence.head_rules
     graph.text, graph.multiword_lines = (
         sentence.text,
         [each for each in sentence.other_lines if each[1][0] != "#"],
@@ -85,7 +86,7 @@ def from_tree(foreign: Foreign, rules: HeadRules) -> Sentence:
             ours.children = [Tree(str(child.label()), []) for child in theirs]
             pending += zip(theirs, ours.children, strict=True)
     tree = unwrapped(top)
-    return Sentence(*rules.convert(tree.bottom_up()), tree)
+    return Sentence(*rules.convert(tree.bottom_up()), tree, head_rules=rules.name)
 
 
 def from_graph(graph: Foreign, preferred: TagColumn) -> Sentence:
@@ -111,6 +112,7 @@ def from_graph(graph: Foreign, preferred: TagColumn) -> Sentence:
         rows=rows,
         relations=relations_of(rows),
         text=getattr(graph, "text", None),
+        head_rules=getattr(graph, "head_rules", ""),
         other_lines=getattr(graph, "multiword_lines", ()),
         tag_column="upos" if takes_upos else getattr(graph, "tag_column", "xpos"),
     )

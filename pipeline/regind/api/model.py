@@ -20,10 +20,10 @@ from regind.models.loading import (
     StringScorer,
     chain_of,
     grammar_chain,
-    grammar_parser,
     whole_parser,
 )
-from regind.models.model import Chain, annotate_all, annotate_texts
+from regind.models.model import Chain, all_posteriors, annotate_all, annotate_texts
+from regind.numeric.arrays import Floats
 from regind.parsing.decoders import DecodingRule
 from regind.support.errors import RegindError
 from regind.support.parallel import workers
@@ -139,6 +139,27 @@ class Model:
             return [interchange.to_tree(replace(each, tree=pcw_tree(each))) for each in parsed]
         return list(map(interchange.to_graph, parsed))
 
+    def marginals(
+        self, sentences: Treebank, *, smooth: bool = False, jobs: int | None = None
+    ) -> list[Floats]:
+        """For each sentence an array [word, head] of each arc's probability. Column 0 is the root.
+
+        As in `parse`, a grammar that has no tree for a sentence answers in its smoothed form.
+
+        Args:
+            sentences: What `parse` takes.
+            smooth: As in `parse`.
+            jobs: How many cores to use; by default all.
+
+        Example:
+            >>> (marginals,) = regind.load("model").marginals("The baker slept.")
+            >>> marginals.argmax(axis=1).tolist()
+            [2, 3, 0, 3]
+        """
+        parser = self._parser_for(ParseOptions(confidence=True, smooth=smooth))
+        with workers(jobs):
+            return [each.marginals for each in all_posteriors(parser, _input_of(parser, sentences))]
+
     def score(self, strings: Iterable[str | Sequence[str]], *, smooth: bool = False) -> Json:
         """The figures of `regind score --json` or `regind lm score --json`.
 
@@ -219,7 +240,7 @@ def load(
     if abbreviations is not None or encoder is not None:
         remedy = "`abbreviations` and `encoder` are for a model from `train`."
         raise RegindError("this is no whole parser", remedy, stored.path)
-    if stored.handlers.parser is grammar_parser:
+    if stored.is_grammar:
         return _model_of_grammar(Grammar.read(path))
     if scorer := stored.handlers.scorer:
         return Model(scorer=scorer(*stored))

@@ -24,32 +24,48 @@ class Score:
 
 def string_bits(model: Unsmoothed, strings: Encoded) -> Floats:
     """The log2 probability of each string, minus infinity if it is not accepted."""
+    steps, lengths = step_bits(model, strings), np.diff(strings.offsets) + 1
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    return np.bincount(owners, np.where(np.isnan(steps), -np.inf, steps), len(lengths)).astype(
+        float
+    )
+
+
+def step_bits(model: Unsmoothed, strings: Encoded) -> Floats:
+    """Of each symbol and each stop, given what came before it. After an impossible one, NaN."""
     if model.automaton.is_deterministic:
         return _along_one_path(model, strings)
-    from regind.automata.forward import sum_over_paths  # Only this needs compiled code.
+    from regind.automata.forward import steps_over_paths  # Only this needs compiled code.
 
-    return sum_over_paths(model, strings)
+    return steps_over_paths(model, strings)
 
 
 def _along_one_path(model: Unsmoothed, strings: Encoded) -> Floats:
     """All the strings advance together, one position at a time."""
     starts, lengths = strings.offsets[:-1], np.diff(strings.offsets)
     states = np.full(len(lengths), model.automaton.start_states[0], np.int64)
-    bits = np.zeros(len(lengths))
-    going = np.arange(len(lengths))
+    going, is_possible = np.arange(len(lengths)), np.ones(len(lengths), np.bool_)
+    steps = np.full(len(strings.symbols) + len(lengths), np.nan)
+    for position in range(lengths.max(initial=0)):
+        going = going[(lengths[going] > position) & is_possible[going]]
+        places = starts[going] + position
+        probabilities, states[going] = model.step(states[going], strings.symbols[places])
+        steps[places + going], is_possible[going] = probabilities, probabilities > 0
+    ending = np.flatnonzero(is_possible)
+    steps[strings.offsets[ending + 1] + ending] = model.stop_probabilities[states[ending]]
     with np.errstate(divide="ignore"):
-        for position in range(lengths.max(initial=0)):
-            going = going[lengths[going] > position]
-            symbols = strings.symbols[starts[going] + position]
-            probabilities, states[going] = model.step(states[going], symbols)
-            bits[going] += np.log2(probabilities)
-        return np.asarray(bits + np.log2(model.stop_probabilities[states]))
+        return np.asarray(np.log2(steps))
 
 
 def log_probabilities(
     automaton: Automaton, strings: Sequence[String], smooth: bool = False
 ) -> Floats:
     return string_bits(model_of(automaton, smooth), encode(strings, automaton.symbol_numbers))
+
+
+def surprisals(automaton: Automaton, strings: Sequence[String], smooth: bool = False) -> Floats:
+    """In bits, of each symbol of each string and of its stop."""
+    return -step_bits(model_of(automaton, smooth), encode(strings, automaton.symbol_numbers))
 
 
 def probability_text(bits: float) -> str:

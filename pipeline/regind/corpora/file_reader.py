@@ -79,6 +79,8 @@ class FileReader:
         empty = True
         for sentence in self._sentences(source, chosen, opening):
             empty = False
+            if chosen in ("brackets", "ontonotes"):
+                sentence.head_rules = self.head_rules.name
             if self.need in ("words", "text") and chosen in ("plain", "tagged"):
                 strings.drop_sentence_markers(source, sentence)
             if self.need == "text" and chosen == "plain":

@@ -6,6 +6,9 @@ from html import escape
 
 from regind.support.text import printable
 
+# In small type these marks look alike.
+MARK_NAMES = {",": "comma", ".": "period", ":": "colon", ";": "semicolon"}
+
 _CHARACTER = 8  # In pixels.
 
 # The looks are attributes. Inside a web page, a style sheet would apply to all of the page, and

@@ -1,7 +1,8 @@
 """Intervals and paired tests, by resampling sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,31 @@ def compare(a: Ratio, b: Ratio, seed: int = 0, resamples: int = RESAMPLES) -> Co
         as_extreme += int((abs(new_b - new_a) >= abs(difference) - _TIE).sum())
     p = (as_extreme + 1) / (resamples + 1)
     return Comparison(a.value, b.value, difference, _percentiles(differences), p)
+
+
+class TestedPair(NamedTuple):
+    first: str
+    second: str
+    test: Comparison
+    holm_p: float
+
+
+def compare_all(systems: Mapping[str, Ratio], seed: int, resamples: int) -> list[TestedPair]:
+    """Each system against each later one."""
+    pairs = list(combinations(systems, 2))
+    tests = [compare(systems[first], systems[second], seed, resamples) for first, second in pairs]
+    adjusted = holm([test.p for test in tests])
+    return [
+        TestedPair(*pair, test, p) for pair, test, p in zip(pairs, tests, adjusted, strict=True)
+    ]
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Adjusted by Holm's method: the least is multiplied by their number, the next by one less."""
+    adjusted, highest = list(p_values), 0.0
+    for place, at in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        adjusted[at] = highest = max(highest, min(1.0, (len(p_values) - place) * p_values[at]))
+    return adjusted
 
 
 def _bootstrap(score: Ratio, seed: int, resamples: int) -> Floats:

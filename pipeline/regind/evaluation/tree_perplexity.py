@@ -10,13 +10,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from regind.grammar.annotated import AnnotatedGrammar, head_tags, plain_tag
-from regind.grammar.bodies import bodies_of
+from regind.grammar.bodies import SIDES, bodies_of
 from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.latent.trees import EStep, encode_trees
 from regind.grammar.refining import RefinedGrammar
 from regind.numeric.arrays import Floats
-from regind.numeric.symbols import numbering
-from regind.parsing.score_tables import UNITS_PER_BIT, ScoreTables, build_score_tables
+from regind.parsing.tree_probability import Body, TreeScorer
 from regind.treebank.projection import projectivised
 from regind.treebank.sentence import Sentence
 
@@ -38,11 +37,8 @@ def log2_probabilities(grammar: RefinedGrammar, sentences: Sequence[Sentence]) -
     lifted = [each.parsed(projectivised(each.required_heads())) for each in sentences]
     if isinstance(grammar, LatentGrammar):
         return _under_mixture(grammar, lifted)
-    tables, numbers = (
-        build_score_tables(grammar.grammar, smooth=True),
-        numbering(grammar.grammar.tags),
-    )
-    return np.array([_under_automata(grammar, tables, numbers, each) for each in lifted])
+    scorer = TreeScorer(grammar.grammar, smooth=True)
+    return np.array([_under_automata(grammar, scorer, each) for each in lifted])
 
 
 def _under_mixture(grammar: LatentGrammar, sentences: Sequence[Sentence]) -> Floats:
@@ -58,24 +54,11 @@ def _under_mixture(grammar: LatentGrammar, sentences: Sequence[Sentence]) -> Flo
     return np.asarray(np.logaddexp2.reduce(bits) - np.log2(len(bits)))
 
 
-def _under_automata(
-    grammar: AnnotatedGrammar, tables: ScoreTables, numbers: dict[str, int], sentence: Sentence
-) -> float:
+def _under_automata(grammar: AnnotatedGrammar, scorer: TreeScorer, sentence: Sentence) -> float:
     symbols = grammar.symbols(sentence)
-    roots = [symbols[word - 1] for word in sentence.dependents()[0]]
-    score = sum(int(tables.root[numbers[symbol]]) for symbol in roots)
+    bits = sum(scorer.root(symbols[word - 1]) for word in sentence.dependents()[0])
     labels = map(grammar.label, symbols, head_tags(sentence))
     for label, *bodies in zip(labels, *bodies_of(sentence, symbols), strict=True):
-        for side, (_, *body) in enumerate(bodies):
-            score += _body_score(tables, side, numbers[label], [numbers[each] for each in body])
-    return score / UNITS_PER_BIT - sum(map(grammar.log2_share, symbols))
-
-
-def _body_score(tables: ScoreTables, side: int, head: int, dependents: Sequence[int]) -> int:
-    automaton, state, score = tables.automaton[side, head], tables.entry[side, head], 0
-    for tag in dependents:
-        column = tables.column[automaton, tag]
-        cell = tables.first_cell[automaton] + column * tables.state_count[automaton] + state
-        score += int(tables.weight[cell] + tables.share[automaton, tag])
-        state = tables.target[cell]
-    return score + int(tables.stop[tables.first_state[automaton] + state])
+        for side, (_, *dependents) in zip(SIDES, bodies, strict=True):
+            bits += scorer.body(Body(label, side, tuple(dependents)))
+    return bits - sum(map(grammar.log2_share, symbols))

@@ -12,7 +12,7 @@ from regind.experiment.plan import Plan
 from regind.experiment.settings import Config, SelectSettings
 from regind.support.errors import RegindError
 from regind.treebank.options import Need, Reading
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import HEAD_RULES_COMMENT, Sentence
 from regind.treebank.writer import write_sentences
 
 log = logging.getLogger(__name__)
@@ -72,7 +72,16 @@ def convert_corpus(corpus: Corpus, *copies: tuple[SelectSettings, PartFiles]) ->
     seen = {tag for part in parts.values() for sentence in part for tag in sentence.tags}
     note_unseen_tags({tag for chosen, _ in copies for tag in chosen.drop_tags} - seen, corpus.name)
     for path, sentences in selected.items():
-        write_sentences(path, sentences)
+        write_sentences(path, map(_naming_head_rules, sentences))
+
+
+def _naming_head_rules(sentence: Sentence) -> Sentence:
+    """So that the signature of a score against this file can name them."""
+    if not sentence.head_rules:
+        return sentence
+    return replace(
+        sentence, comments=[*sentence.comments, HEAD_RULES_COMMENT + sentence.head_rules]
+    )
 
 
 def read_part(path: Path, reading: Reading) -> Iterator[Sentence]:

@@ -1,5 +1,6 @@
 """The grammar that a set of automata defines."""
 
+import logging
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,8 @@ from regind.grammar.bodies import SIDES, Bodies, Side, Slot
 from regind.grammar.pcw import PCWGrammar, Rule, Symbol
 from regind.support.errors import RegindError, quoted
 from regind.treebank.tree import PHRASE_MARK
+
+log = logging.getLogger(__name__)
 
 RootWeights = Literal["frequency", "uniform"]
 
@@ -78,6 +81,14 @@ class Grammar:
             return dict.fromkeys(self.tags, 1.0)
         roots = Counter({tag: self.automata.roots[tag] for tag in self.tags})
         return {tag: count / roots.total() for tag, count in (+roots).items()}
+
+    def warn_of_weights(self, smooth: bool) -> None:
+        """For whatever gives out probabilities. Smoothing makes the roots' weights sum to 1."""
+        if self.root == "uniform" and not smooth:
+            log.warning(
+                "This grammar has uniform roots, each of weight 1. So its numbers are weights, "
+                "and not probabilities: they do not sum to 1."
+            )
 
     @property
     def state_count(self) -> int:

@@ -20,7 +20,7 @@ from regind.language.smoothing import (
     Smoothing,
 )
 from regind.language.text import Text, Vocabulary
-from regind.numeric.arrays import Floats, Ints
+from regind.numeric.arrays import Flags, Floats, Ints
 from regind.treebank.sentence import MAX_WORDS
 
 SMOOTHERS: dict[Smoothing, type[Smoother]] = {
@@ -53,8 +53,7 @@ class TextScores(NamedTuple):
     ) -> "TextScores":
         """The probability of the unknown word is shared out among `unseen` words."""
         is_unknown = text.events == vocabulary.unknown
-        with np.errstate(divide="ignore"):
-            bits = is_unknown * np.log2(unseen) - np.log2(probabilities)
+        bits = _surprisals(probabilities, is_unknown, unseen)
         total, unknown, unknown_bits = (
             np.add.reduceat(column, text.offsets[:-1])
             for column in (bits, is_unknown.astype(np.int64), np.where(is_unknown, bits, 0.0))
@@ -85,6 +84,11 @@ class TextScores(NamedTuple):
             "words": int(self.events.sum()) - len(self.events),
             "unknown": int(self.unknown.sum()),
         }
+
+
+def _surprisals(probabilities: Floats, is_unknown: Flags, unseen: int) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.asarray(is_unknown * np.log2(unseen) - np.log2(probabilities))
 
 
 def ranges_of(members: Sequence[Smoother]) -> dict[str, Range]:
@@ -128,6 +132,11 @@ class LanguageModel:
     def score(self, strings: Sequence[String], unseen: int = 1) -> TextScores:
         text = self.vocabulary.encode(strings)
         return TextScores.of(self.probabilities(text), text, self.vocabulary, unseen)
+
+    def surprisals(self, strings: Sequence[String], unseen: int = 1) -> Floats:
+        """In bits, of each word of each sentence and of its end."""
+        text = self.vocabulary.encode(strings)
+        return _surprisals(self.probabilities(text), text.events == self.vocabulary.unknown, unseen)
 
     def sample(self, count: int, seed: int = 0) -> Iterator[String]:
         """Random sentences. One that has not ended after MAX_WORDS words is cut there."""

@@ -29,7 +29,9 @@ Target = Literal["dot", "fst", "pcfg", "rules", "trees", "picture", "svg", "arpa
 
 OF_PARSES: tuple[Target, ...] = ("trees", "picture", "svg")
 
-GRAPHVIZ = "For an automaton, export a .dot file and draw it with Graphviz: dot -Tsvg FILE.dot"
+OF_AUTOMATA: tuple[Target, ...] = ("dot", "fst", "svg")
+
+_MANY_ARCS = 150  # For a drawing.
 _TEXT_NOT_BINARY = "writes OpenFst's text form, from which `fstcompile` makes the binary .fst"
 _BY_SUFFIX: dict[str, Target] = {
     ".dot": "dot",
@@ -50,11 +52,13 @@ class ExportRequest(NamedTuple):
     symbols: Path | None = None
     tag: str | None = None
     side: "Side | None" = None
+    min_probability: float = 0.0  # Of an arc that is drawn.
 
 
 def target_by_name(output: Path) -> Target | None:
     if output.suffix.lower() in (".png", ".pdf"):
-        raise RegindError("the only image that regind exports is SVG, of parses", GRAPHVIZ, output)
+        remedy = "Give -o a name in .svg, or draw an automaton's .dot file with Graphviz."
+        raise RegindError("the only image that regind exports is SVG", remedy, output)
     if output.suffix.lower() == ".fst":
         raise RegindError(f"regind {_TEXT_NOT_BINARY}", "Give -o a name in .att.", output)
     return _BY_SUFFIX.get(output.suffix.lower())
@@ -115,7 +119,6 @@ def export_arpa(source: Path, document: Json, request: ExportRequest) -> None:
 
 def export_automata(source: Path, document: Json, request: ExportRequest) -> None:
     """One automaton goes to a file, and several to a folder."""
-    from regind.automata.formats.dot import as_dot
     from regind.automata.formats.openfst import as_fst
     from regind.grammar.grammar_files import fst_index, read_grammar
 
@@ -126,19 +129,36 @@ def export_automata(source: Path, document: Json, request: ExportRequest) -> Non
             raise RegindError(f"it holds {len(automata)} automata", remedy, source)
         files = {}
         for stem, automaton in automata.items():
-            if request.target == "dot":
-                files[f"{stem}.dot"] = as_dot(automaton, stem)
-            else:
+            if request.target == "fst":
                 files[f"{stem}.att"], files[f"{stem}.syms"] = as_fst(automaton)
+            else:
+                files[f"{stem}.{request.target}"] = _drawn(automaton, stem, request)[0]
+        if request.min_probability:
+            log.info("Each drawing says how much it leaves out.")
         if request.target == "fst" and not (request.tag or request.side):
             files |= fst_index(read_grammar(source, document).automata, output)
         write_folder(output, files)
         return
     ((stem, automaton),) = automata.items()
-    if request.target == "dot":
-        write_text(output, as_dot(automaton, stem))
-    else:
+    if request.target == "fst":
         _write_fst(*as_fst(automaton), output, request.symbols)
+        return
+    drawing, left_out = _drawn(automaton, stem, request)
+    write_text(output, drawing)
+    if request.min_probability:
+        log.info("%s", left_out or "No arc is left out.")
+    elif automaton.arc_count > _MANY_ARCS:
+        log.info("It has %s arcs. --min-probability 0.05 is easier to read.", automaton.arc_count)
+
+
+def _drawn(automaton: "Automaton", title: str, request: ExportRequest) -> tuple[str, str]:
+    """The drawing, and what it leaves out."""
+    from regind.automata.formats.dot import as_dot
+    from regind.automata.formats.excerpt import excerpt_of
+    from regind.automata.formats.svg import as_svg
+
+    excerpt = excerpt_of(automaton, request.min_probability)
+    return (as_dot if request.target == "dot" else as_svg)(excerpt, title), excerpt.left_out
 
 
 def _write_fst(text: str, table: str, output: Path, symbols: Path | None) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from regind.models import exporting, loading
 from regind.models.exporting import ExportRequest, Target
@@ -16,6 +16,9 @@ from regind.support.text import read_lines
 
 Exporter = Callable[[Path, Json, ExportRequest], None]
 
+if TYPE_CHECKING:
+    from regind.grammar.grammar import Grammar, RootWeights
+
 _TELLING_LINES = 20
 
 
@@ -25,7 +28,7 @@ class Handlers(NamedTuple):
     exporters: Mapping[Target, Exporter] = {}  # The usual one first.
 
 
-_AUTOMATA: dict[Target, Exporter] = dict.fromkeys(("dot", "fst"), exporting.export_automata)
+_AUTOMATA: dict[Target, Exporter] = dict.fromkeys(exporting.OF_AUTOMATA, exporting.export_automata)
 _GRAMMAR: dict[Target, Exporter] = dict.fromkeys(("pcfg", "rules"), exporting.export_grammar)
 _INDUCED: dict[Target, Exporter] = dict.fromkeys(("pcfg", "rules"), exporting.export_induced)
 
@@ -73,6 +76,19 @@ class ModelFile(NamedTuple):
             )
             raise self.misfit("is no grammar", remedy)
         return checked(self.handlers.parser(self.path, self.document, options), options, self.path)
+
+    @property
+    def is_grammar(self) -> bool:
+        """Whether it is one of automata."""
+        return self.handlers.parser is loading.grammar_parser
+
+    def grammar(self, root: "RootWeights") -> "Grammar":
+        from regind.grammar.grammar_files import read_grammar
+
+        if not self.is_grammar:
+            remedy = "Give one from `regind assemble`, or a folder from `regind learn`."
+            raise self.misfit("is no grammar of automata", remedy)
+        return read_grammar(self.path, self.document, root)
 
     def export(self, request: ExportRequest) -> None:
         exporters = self.handlers.exporters

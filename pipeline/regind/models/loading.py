@@ -38,6 +38,7 @@ class ParseOptions:
     phrases: bool = False  # Whether phrase-structure trees are wanted.
     function_tags: bool = False
     smooth: bool = False  # For a grammar of automata.
+    best: int | None = None  # How many parses it gives for each sentence, with their ranks.
     # The rest are for a whole parser.
     layout: Layout = "text"
     offsets: bool = False
@@ -55,6 +56,12 @@ def grammar_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
 
 
 def grammar_chain(grammar: "Grammar", options: ParseOptions) -> Chain:
+    if options.best:
+        from regind.parsing.best_trees import RankingParser
+
+        parser = RankingParser(grammar, options.best, options.smooth)
+        grammar.warn_of_weights(options.smooth)
+        return Chain.of(parser)
     return Chain.of(automaton_parser(grammar, options.decode, options.smooth, options.confidence))
 
 
@@ -138,21 +145,24 @@ def _language_scores(model: "LanguageModel", lowercase: bool, strings: _Strings,
     return {**found.summary(), **model.size._asdict(), "log2_probabilities": (-found.bits).tolist()}
 
 
-def _refuse_smoothing(path: Path | None, options: ParseOptions) -> None:
+def _refuse_options_of_automata(path: Path | None, options: ParseOptions) -> None:
     if options.smooth:
         cause = "this model does its own smoothing"
         raise RegindError(cause, "Leave out --smooth; it is for a grammar of automata.", path)
+    if options.best:
+        cause = "this model cannot list its best parses"
+        raise RegindError(cause, "Leave out --best; it is for a grammar of automata.", path)
 
 
 def _refuse_viterbi(path: Path | None, options: ParseOptions) -> None:
-    _refuse_smoothing(path, options)
+    _refuse_options_of_automata(path, options)
     if options.decode == "viterbi":
         cause = "a refined grammar is decoded by its posteriors only"
         raise RegindError(cause, "Leave out --decode.", path)
 
 
 def _refuse_posteriors(path: Path, options: ParseOptions, what_it_gives: str) -> None:
-    _refuse_smoothing(path, options)
+    _refuse_options_of_automata(path, options)
     if options.decode or options.confidence:
         raise RegindError(
             f"{what_it_gives}, not arcs with posteriors",

@@ -6,13 +6,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, groupby
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
-from regind.support.errors import counted
+from regind.support.errors import RegindError, counted
 from regind.support.parallel import stream_map, stream_mapping, workers
 from regind.treebank.component import Component, Layers, layers
 from regind.treebank.masking import requiring_words
 from regind.treebank.sentence import PAUSE, Sentence, TagColumn, raw_document
+
+if TYPE_CHECKING:
+    from regind.parsing.posterior import Posteriors
 
 log = logging.getLogger(__name__)
 
@@ -80,16 +83,10 @@ def annotate_all(
     """Parse a stream in order, and warn at its end if the tags were mostly strange."""
     tags: Counter[str] = Counter()
     fallbacks = 0
-    if isinstance(parser, Chain) and parser.tokenise:  # It cuts long sentences itself.
-        sentences = parser.tokenise(requiring_words(sentences, "this parser"))
-    else:
-        if isinstance(parser, Chain) and parser.reads_words:
-            sentences = requiring_words(sentences, "this model")
-        sentences = _within_limit(sentences, parser.max_length, skip_bad)
-    for batch in _annotated_batches(parser, sentences):
+    for batch in _annotated_batches(parser, _fit_for(parser, sentences, skip_bad)):
         for sentence in batch:
             tags.update(sentence.tags)
-            fallbacks += sentence.is_fallback
+            fallbacks += sentence.is_fallback and sentence.rank in (None, 1)
         yield from batch
     if fallbacks and report_fallbacks:
         log.info("%s had no parse and took the fallback.", counted(fallbacks, "sentence"))
@@ -106,13 +103,32 @@ def annotate_all(
         )
 
 
+def all_posteriors(parser: Chain, sentences: Iterable[Sentence]) -> Iterator["Posteriors"]:
+    """The probability of each arc of each sentence, in order."""
+    of_batch = getattr(parser.components[-1], "all_posteriors", None)
+    if of_batch is None:
+        remedy = "Take a grammar of automata, or a model from `refine` or `train`."
+        raise RegindError("this model has no arc posteriors", remedy)
+    whole = within_limit(_fit_for(parser, sentences, False), parser.max_length, False)
+    return chain.from_iterable(stream_map(of_batch, batches_by_work(whole)))
+
+
+def _fit_for(parser: Parser, sentences: Iterable[Sentence], skip_bad: bool) -> Iterable[Sentence]:
+    """Cut into sentences, or checked for what the parser needs."""
+    if isinstance(parser, Chain) and parser.tokenise:  # It cuts long sentences itself.
+        return parser.tokenise(requiring_words(sentences, "this parser"))
+    if isinstance(parser, Chain) and parser.reads_words:
+        sentences = requiring_words(sentences, "this model")
+    return within_limit(sentences, parser.max_length, skip_bad)
+
+
 def _annotated_batches(parser: Parser, sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
     """At a pause in the input, all that is under way is finished and given out."""
     if isinstance(parser, Chain):
         parser = replace(parser, tokenise=None)  # A cluster's workers get their sentences cut.
     with stream_mapping(parser.annotate) as mapped:
         for is_pause, some in groupby(sentences, lambda each: each is PAUSE):
-            yield from [[PAUSE]] if is_pause else mapped(_batches(some))
+            yield from [[PAUSE]] if is_pause else mapped(batches_by_work(some))
 
 
 def annotate_texts(
@@ -146,7 +162,7 @@ def _groups(numbered: Iterable[tuple[int, str]]) -> Iterator[dict[str, str]]:
         yield group
 
 
-def _within_limit(sentences: Iterable[Sentence], limit: int, skip_bad: bool) -> Iterator[Sentence]:
+def within_limit(sentences: Iterable[Sentence], limit: int, skip_bad: bool) -> Iterator[Sentence]:
     for sentence in sentences:
         if len(sentence) <= limit:
             yield sentence
@@ -161,7 +177,7 @@ def _within_limit(sentences: Iterable[Sentence], limit: int, skip_bad: bool) -> 
         log.warning("Skipped %s", sentence.error(cause, ""))
 
 
-def _batches(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
+def batches_by_work(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
     batch: list[Sentence] = []
     work = 0
     for sentence in sentences:

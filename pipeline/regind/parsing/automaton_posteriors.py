@@ -56,6 +56,9 @@ class InsideOutside:
         log2_total, arcs = self.sums(sentence, nodes)
         return arcs if log2_total > -math.inf else None
 
+    def log2_probability(self, sentence: Sentence) -> float:
+        return self.sums(sentence, self.unannotated(sentence.tags))[0]
+
     def sums(self, sentence: Sentence, nodes: Nodes) -> tuple[float, Floats]:
         """The log2 of the sentence's probability, and its arc posteriors if it has any."""
         arcs = np.zeros((len(nodes.tags), len(nodes.tags)))

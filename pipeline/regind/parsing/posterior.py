@@ -20,6 +20,13 @@ class Posteriors(NamedTuple):
     arcs: Floats  # [dependent, head], with a word's chance of being the root on the diagonal.
     fallback: bool = False  # Whether the grammar had to be smoothed to generate the sentence.
 
+    @property
+    def marginals(self) -> Floats:
+        """[word, head] with the heads numbered as in CoNLL-U, so the root is in column 0."""
+        marginals = np.column_stack([self.arcs.diagonal(), self.arcs]).astype(np.float64)
+        np.fill_diagonal(marginals[:, 1:], 0)
+        return marginals
+
     def of_heads(self, heads: Sequence[int]) -> Floats:
         words, numbers = np.arange(len(heads)), np.asarray(heads)
         return self.arcs[words, np.where(numbers == 0, words, numbers - 1)]

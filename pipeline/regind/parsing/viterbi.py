@@ -7,14 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.grammar.grammar import Grammar
+from regind.numeric.arrays import Ints
+from regind.numeric.compiled import with_fixed_types
 from regind.numeric.symbols import encode, numbering
 from regind.parsing.score_tables import IMPOSSIBLE, UNITS_PER_BIT, ScoreTables, build_score_tables
-from regind.parsing.viterbi_chart import ViterbiChart, enlarged, new_chart, parse_from
+from regind.parsing.viterbi_chart import ViterbiChart, enlarged, fill, new_chart, parse_from
 from regind.support.parallel import PerThread
 from regind.treebank.component import MAX_PARSE_LENGTH, layers
 from regind.treebank.sentence import Sentence
 
 _MANY_STATES, _LIMIT_WITH_MANY_STATES = 500, 600
+
+_fill = with_fixed_types(fill)
 
 
 class Parse(NamedTuple):
@@ -45,6 +49,14 @@ class Decoder:
             None if score == IMPOSSIBLE else Parse(flat[start:end], score / UNITS_PER_BIT)
             for score, start, end in zip(scores.tolist(), ends, ends[1:], strict=False)
         ]
+
+    def filled_chart(self, tags: Ints) -> ViterbiChart:
+        """The thread's own chart, which holds this sentence until its next call."""
+        chart = self._take_chart(len(tags))
+        while not _fill(self.tables, chart, tags):
+            chart = enlarged(chart)
+        self._local.chart = chart
+        return chart
 
     def _take_chart(self, length: int) -> ViterbiChart:
         """The thread gives up its chart, so that an interruption leaves no half-filled one."""

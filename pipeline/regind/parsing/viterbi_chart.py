@@ -26,7 +26,7 @@ LEFT, RIGHT = 0, 1
 DISTANCE, LIVE, SCORE = range(3)  # The fields of an attachment.
 SPANS_DONE, CELLS_USED = range(2)  # The entries of `Chart.progress`.
 
-_POSSIBLE = IMPOSSIBLE // 2  # Every score above this is a real one.
+POSSIBLE = IMPOSSIBLE // 2  # Every score above this is a real one.
 _FIRST_LIVE_STATES, _FIRST_ATTACHMENTS = (
     16,
     8,
@@ -108,7 +108,7 @@ def parse_from(
         if not fill(tables, chart, tags):
             return number
         root, scores[number] = _best_root(tables, chart, tags)
-        if scores[number] > _POSSIBLE:
+        if scores[number] > POSSIBLE:
             heads[start + root] = 0
             trace_subtree(tables, chart, tags, root, 0, len(tags), heads[start:end])
     return len(scores)
@@ -184,11 +184,11 @@ def _reach(chart: ViterbiChart, side: int, head: int, state: int) -> int:
 @inlined
 def _join(chart: ViterbiChart, side: int, head: int, distance: int) -> None:
     """For each live state, the best way for head and dependent to share the words between."""
-    facing, joined = chart.done[1 - side, _beside(side, head, distance)], chart.joined
+    facing, joined = chart.done[1 - side, beside(side, head, distance)], chart.joined
     rows = chart.rows[side, head]
     for width in range(distance):
         rest, start = facing[_at(distance - 1 - width)], rows[width, 0]
-        if rest > _POSSIBLE:
+        if rest > POSSIBLE:
             for index in range(rows[width, 1] - start):
                 joined[index] = max(joined[index], chart.complete[_at(start + index)] + rest)
 
@@ -198,7 +198,7 @@ def _attach(
     tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, distance: int
 ) -> None:
     """Take the dependent's arc from each live state. The fresh row collects the best meanwhile."""
-    cells, share = _arcs_for(tables, tags, side, head, _beside(side, head, distance))
+    cells, share = arcs_for(tables, tags, side, head, beside(side, head, distance))
     if share == IMPOSSIBLE:  # No state has an arc for this tag.
         return
     _join(chart, side, head, distance)
@@ -208,7 +208,7 @@ def _attach(
         cell = _at(cells + live[index])
         score = chart.joined[index] + tables.weight[cell] + share
         chart.joined[index] = IMPOSSIBLE
-        if score > _POSSIBLE:
+        if score > POSSIBLE:
             reached = _at(_reach(chart, side, head, tables.target[cell]))
             attachments[_at(count), DISTANCE], attachments[_at(count), LIVE] = distance, reached
             count += best[reached] == IMPOSSIBLE  # The entry stays only if the state is new here.
@@ -224,7 +224,7 @@ def _extend(chart: ViterbiChart, side: int, head: int, width: int) -> None:
     attachments, done, row = chart.attachments[side, head], chart.done[side], chart.fresh
     for index in range(chart.attachment_count[side, head]):
         distance, reached = attachments[index, DISTANCE], _at(attachments[index, LIVE])
-        far = done[_at(_beside(side, head, distance)), _at(width - distance)]
+        far = done[_at(beside(side, head, distance)), _at(width - distance)]
         row[reached] = max(row[reached], attachments[index, SCORE] + far)
 
 
@@ -252,12 +252,12 @@ def _at(index: int) -> np.uint64:
 
 
 @inlined
-def _beside(side: int, head: int, distance: int) -> int:
+def beside(side: int, head: int, distance: int) -> int:
     return head + (2 * side - 1) * distance
 
 
 @inlined
-def _arcs_for(
+def arcs_for(
     tables: ScoreTables, tags: Ints, side: int, head: int, dependent: int
 ) -> tuple[int, int]:
     """Where the states' arcs for this dependent start, and the score that they all add."""
@@ -303,7 +303,7 @@ def trace_subtree(
             last = _last_attachment(chart, side, head, index, width)
             attachment = chart.attachments[side, head, last]
             distance = attachment[DISTANCE]
-            dependent = _beside(side, head, distance)
+            dependent = beside(side, head, distance)
             heads[dependent] = head + 1
             agenda[waiting, 0], agenda[waiting, 1] = side, dependent
             agenda[waiting, 2] = width - distance
@@ -330,7 +330,7 @@ def _last_attachment(chart: ViterbiChart, side: int, head: int, live_index: int,
     attachments, index = chart.attachments[side, head], 0
     while True:
         distance = attachments[index, DISTANCE]
-        far = chart.done[side, _beside(side, head, distance), width - distance]
+        far = chart.done[side, beside(side, head, distance), width - distance]
         if attachments[index, LIVE] == live_index and attachments[index, SCORE] + far == wanted:
             return index
         index += 1
@@ -342,8 +342,8 @@ def _before_attachment(
 ) -> tuple[int, int]:
     """The live state and the width of the complete span that took this attachment."""
     distance = attachment[DISTANCE]
-    dependent = _beside(side, head, distance)
-    cells, share = _arcs_for(tables, tags, side, head, dependent)
+    dependent = beside(side, head, distance)
+    cells, share = arcs_for(tables, tags, side, head, dependent)
     live, facing = chart.live[side, head], chart.done[1 - side, dependent]
     for width in range(distance):
         row = chart.complete[chart.rows[side, head, width, 0] : chart.rows[side, head, width, 1]]

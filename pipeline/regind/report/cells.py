@@ -17,7 +17,7 @@ class GroupSpan(NamedTuple):
 def formatted_rows(table: Table) -> list[list[str]]:
     formats = [
         partial(
-            _format_p_value if column == "p" else format_cell,
+            _format_p_value if column.split()[-1:] == ["p"] else format_cell,
             digits=table.digits.get(group, table.digits.get(column, 3)),
         )
         for group, column in _headings(table)

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 from regind.automata.automaton import START, Arc, Automaton
 from regind.drawing.arcs import arc_levels
+from regind.drawing.shapes import MARK_NAMES
 from regind.report.results import Drawing, Edge, Node
 from regind.treebank.sentence import Sentence
 
 _LEAST_ARC_PROBABILITY = 0.05
 _MOST_STATES = 7
 _MOST_SYMBOLS = 3
-# In small type these marks look alike.
-_MARK_NAMES = {",": "comma", ".": "period", ":": "colon", ";": "semicolon"}
 
 # In pixels.
 _CHARACTER, _GAP, _LEVEL, _NODE_HEIGHT, _PORT = 7, 22, 20, 36, 7
@@ -40,7 +39,7 @@ class DrawingLayout(NamedTuple):
 
 
 def tag_name(tag: str) -> str:
-    return _MARK_NAMES.get(tag, tag)
+    return MARK_NAMES.get(tag, tag)
 
 
 def word_node(form: str, tag: str) -> Node:

@@ -1,12 +1,21 @@
-"""The details that `regind evaluate` adds on request."""
+"""The details that `regind evaluate` and `compare` add on request."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from regind.evaluation.errors import Confusions, ErrorKind, Grouping, GroupScores
 from regind.evaluation.evalb import LabelledBrackets
-from regind.report.results import Cell, Table
+from regind.evaluation.significance import TestedPair
+from regind.report.results import Cell, Table, interval_cell
+from regind.support.errors import counted
 
 _SHOWN = 10  # Of each kind of error.
+_GROUPS: dict[Grouping, str] = {
+    "tag": "the word's gold tag",
+    "relation": "the word's gold relation",
+    "length": "the sentence's length in words",
+    "distance": "the distance to the gold head",
+}
 
 
 def label_table(scores: LabelledBrackets) -> Table:
@@ -15,21 +24,88 @@ def label_table(scores: LabelledBrackets) -> Table:
     return Table(name="labels", title="Brackets by label", columns=columns, rows=rows)
 
 
-def error_table(errors: Mapping[str, Counter[tuple[str, str, str]]]) -> Table:
-    rows: list[list[Cell]] = [
-        [kind, *error, count, count / counts.total()]
-        for kind, counts in errors.items()
-        for error, count in sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:_SHOWN]
-    ]
+def error_table(errors: Mapping[ErrorKind, Confusions]) -> Table:
+    rows: list[list[Cell]] = []
+    for kind, found in errors.items():
+        commonest = sorted(found.counts.items(), key=lambda item: (-item[1], item[0]))[:_SHOWN]
+        for error, count in commonest:
+            examples = found.examples[error]
+            numbers = ", ".join(str(each.sentence) for each in examples)
+            share = count / found.counts.total()
+            rows.append([kind, *error, count, share, numbers, examples[0].text])
     return Table(
         name="errors",
         title="The commonest confusions",
         caption="Tag is the word's gold tag, and a head is shown by its own. A wrong relation "
-        "counts only under the right head. The share is of all the errors of that kind.",
-        columns=["Kind", "Tag", "Gold", "Predicted", "Count", "Share"],
+        "counts only under the right head. The share is of all the errors of that kind. The "
+        "example is from the first of the sentences, which are counted from 1.",
+        columns=["Kind", "Tag", "Gold", "Predicted", "Count", "Share", "Sentences", "Example"],
         rows=rows,
     )
 
 
+def group_table(grouping: Grouping, scores: GroupScores) -> Table:
+    words, heads, relations = scores
+    errors = words.total() - heads.total()
+    return Table(
+        name="by",
+        title=f"Scores by {_GROUPS[grouping]}",
+        caption="Of the gold words that UAS scores. The share is of all the wrong heads.",
+        columns=[grouping.title(), "Words", "UAS", *["LAS"] * bool(relations), "Errors", "Share"],
+        rows=[
+            [
+                *(group, count, heads[group] / count),
+                *([relations[group] / count] if relations else []),
+                *(count - heads[group], (count - heads[group]) / errors if errors else None),
+            ]
+            for group, count in words.items()
+        ],
+    )
+
+
+def gain_table(grouping: Grouping, systems: Mapping[str, GroupScores], labelled: bool) -> Table:
+    """Each later system against the first."""
+    (first, *later), words = systems, next(iter(systems.values())).words
+    right = {
+        name: each.right_relations or Counter() if labelled else each.right_heads
+        for name, each in systems.items()
+    }
+    rows: list[list[Cell]] = []
+    for group, count in words.items():
+        gains = [right[name][group] - right[first][group] for name in later]
+        rows.append([group, count, *(right[name][group] / count for name in systems), *gains])
+    return Table(
+        name="by",
+        title=f"{'LAS' if labelled else 'UAS'} by {_GROUPS[grouping]}",
+        caption=f"A gain is how many more of these words a system has right than {first} has.",
+        columns=[grouping.title(), "Words", *systems, *(f"Gain of {name}" for name in later)],
+        rows=rows,
+    )
+
+
+def comparison_table(
+    pairs: Sequence[TestedPair], files: Mapping[str, str], metric: str, signature: str
+) -> Table:
+    return Table(
+        name="comparison",
+        title=f"Paired tests of {metric}",
+        caption="The difference is the second's score minus the first's. Holm's p is adjusted for "
+        f"the {counted(len(pairs), 'test')} here; the intervals are not. Signature: {signature}",
+        columns=[
+            *("First", "Second", "First's score", "Second's score"),
+            *("Difference", "95% interval", "p", "Holm's p"),
+        ],
+        rows=[
+            [
+                *(files[first], files[second], test.a, test.b),
+                *(test.difference, interval_cell(test.interval), test.p, adjusted),
+            ]
+            for first, second, test, adjusted in pairs
+        ],
+        digits={"p": 4, "Holm's p": 4},
+    )
+
+
 def records(table: Table) -> list[dict[str, Cell]]:
-    return [dict(zip(map(str.lower, table.columns), row, strict=True)) for row in table.rows]
+    keys = [column.lower().replace(" ", "_") for column in table.columns]
+    return [dict(zip(keys, row, strict=True)) for row in table.rows]

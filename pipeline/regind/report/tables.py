@@ -36,7 +36,7 @@ def as_markdown(table: Table) -> str:
     return f"**{escape(table.title)}**\n\n{grid}\n\n{escape(table.caption)}\n"
 
 
-def as_csv(table: Table) -> str:
+def as_csv(table: Table, delimiter: str = ",") -> str:
     """Numbers in full. Text that a spreadsheet would compute gets an apostrophe before it."""
 
     def guard(cell: Cell) -> Cell:
@@ -46,7 +46,7 @@ def as_csv(table: Table) -> str:
 
     text = io.StringIO()
     rows = [map(guard, full_headings(table)), *(map(guard, row) for row in table.rows)]
-    csv.writer(text, lineterminator="\n").writerows(rows)
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
     return text.getvalue()
 
 

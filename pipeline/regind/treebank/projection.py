@@ -14,6 +14,10 @@ def projectivised(heads: Sequence[int]) -> list[int]:
     return lifted
 
 
+def is_projective(heads: Sequence[int]) -> bool:
+    return not _shortest_crossing_arc(list(heads))
+
+
 def phrase_tree(sentence: Sentence, label: Callable[[str], str], root_label: str) -> Tree:
     """A flat phrase for each word, labelled after its tag. Crossing arcs are lifted first."""
     heads = projectivised(sentence.required_heads())

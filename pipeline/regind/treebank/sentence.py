@@ -16,6 +16,8 @@ ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 
 MAX_WORDS = 10_000
 FALLBACK_COMMENT = "# fallback = true"
+RANK_COMMENT, LOG2_COMMENT = "# rank = ", "# log2_probability = "  # Of one of the k best parses.
+HEAD_RULES_COMMENT = "# head_rules = "
 DERIVED_UPOS_COMMENT = "# upos = derived from xpos"
 NEW_DOCUMENT, NEW_PARAGRAPH = "# newdoc", "# newpar"
 TEXT_COMMENT = re.compile(r"#\s*text\s*=\s*(.*)")
@@ -61,6 +63,7 @@ class Sentence:
     failed: bool = False  # A parser wrote an empty tree in its place.
     spans: list[Span] | None = None  # Each word's place in the raw text that it was cut from.
     confidences: list[float] | None = None  # The probability of each word's head.
+    head_rules: str = ""  # The name of the table by which we found its heads, if we did.
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -68,6 +71,18 @@ class Sentence:
     @property
     def is_fallback(self) -> bool:
         return FALLBACK_COMMENT in self.comments
+
+    @property
+    def rank(self) -> int | None:
+        """Among the k best parses of its sentence, if it is one of them."""
+        rank = self.comment_after(RANK_COMMENT)
+        return int(rank) if rank.isdecimal() and self.comment_after(LOG2_COMMENT) else None
+
+    def comment_after(self, opening: str) -> str:
+        """The rest of the first comment that opens so, or nothing."""
+        return next(
+            (each[len(opening) :] for each in self.comments if each.startswith(opening)), ""
+        )
 
     @property
     def upos(self) -> list[str] | None:
@@ -150,12 +165,16 @@ class Sentence:
 
     def parsed(self, heads: list[int] | None, fallback: bool = False) -> "Sentence":
         """The same sentence with a parser's heads in place of any earlier analysis."""
-        comments = [comment for comment in self.comments if comment != FALLBACK_COMMENT]
+        ranking = (RANK_COMMENT, LOG2_COMMENT) if self.comments and self.rank else ()
+        stale = FALLBACK_COMMENT, HEAD_RULES_COMMENT, *ranking
+        comments = [comment for comment in self.comments if not comment.startswith(stale)]
         if fallback:
             comments.append(FALLBACK_COMMENT)
         rows = self.rows and [[*row[:DEPS], "_", _without(row[MISC], _STALE)] for row in self.rows]
         others = [each for each in self.other_lines if not _EMPTY_NODE.match(each[1])]
-        fresh = replace(self, heads=heads, relations=None, tree=None, confidences=None)
+        fresh = replace(
+            self, heads=heads, relations=None, tree=None, confidences=None, head_rules=""
+        )
         fresh.comments, fresh.rows, fresh.other_lines = comments, rows, others
         return fresh
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from regind.annotation.batch import ROOT, Batch, Labels, Phrase
+from regind.annotation.batch import ROOT, Arcs, Batch, Labels, Phrase
 from regind.annotation.labeller import Labeller
 from regind.annotation.phrase_builder import with_function_tags
 from regind.annotation.tagger import GUESSES, Tagger, with_guesses
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from regind.annotation.encoder.opinions import Reader, Spans
 
 _LEAST_CLASS, _LEAST_ARC = 1e-4, 2e-3  # Added to the parser's own, so that it can be overruled.
+_LEAST_JOINED = 1e-4  # The probability of an arc that is passed on.
 _UNKNOWN = -20.0  # The logarithm for a class that the network never saw.
 _COST = 0.42  # Of a phrase: one is worth building if it is right about half the time.
 
@@ -77,7 +78,7 @@ class HeadJoin:
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with the trees of the greatest sum of joined probabilities."""
-        arcs, numbers, confidences = batch.required_arcs(), [], []
+        arcs, numbers, confidences, likely = batch.required_arcs(), [], [], []
         heads = np.where(arcs.heads == ROOT, arcs.dependents, arcs.heads)
         first_arcs = np.searchsorted(arcs.dependents, batch.offsets).tolist()
         find_tree = best_spanning_tree if self.crossing else best_tree
@@ -91,8 +92,15 @@ class HeadJoin:
             numbers.append(tree := find_tree(joined))
             words = np.arange(len(tree))
             confidences.append(joined[words, np.where(tree > 0, tree - 1, words)])
-        places = batch.places_of(np.concatenate(numbers))
-        return replace(batch, heads=places, confidences=np.concatenate(confidences))
+            below, above = np.nonzero(joined >= _LEAST_JOINED)
+            rooted = np.where(above == below, ROOT, above + start)
+            likely.append(Arcs(below + start, rooted, joined[below, above]))
+        return replace(
+            batch,
+            heads=batch.places_of(np.concatenate(numbers)),
+            confidences=np.concatenate(confidences),
+            arcs=Arcs(*map(np.concatenate, zip(*likely, strict=True))),
+        )
 
 
 @dataclass(frozen=True, eq=False)

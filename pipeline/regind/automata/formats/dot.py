@@ -1,20 +1,24 @@
 """Automata in Graphviz's DOT language."""
 
-from regind.automata.automaton import Automaton
+from regind.automata.formats.excerpt import Excerpt
 from regind.support.text import printable
 
 
-def as_dot(automaton: Automaton, title: str = "automaton") -> str:
+def as_dot(excerpt: Excerpt, title: str = "automaton") -> str:
     """One edge for each pair of states, which lists its symbols from the likeliest down."""
     lines = [f'digraph "{_dot_text(title)}" {{', "  rankdir=LR;", "  start [shape=point];"]
+    automaton, arcs = excerpt.automaton, [arc for own in excerpt.arcs.values() for arc in own]
+    if excerpt.left_out:
+        lines.append(f'  label="{excerpt.left_out}";')
     for state, start in automaton.starts.items():
         label = f' [label="{start:.3g}"]' if len(automaton.start_states) > 1 else ""
         lines.append(f"  start -> {state}{label};")
-    for state, stop in enumerate(automaton.stop_probabilities.tolist()):
+    for state in sorted(excerpt.arcs):
+        stop = automaton.stop_probabilities[state]
         look = f'shape=doublecircle, label="{state}\\n{stop:.3g}"' if stop else "shape=circle"
         lines.append(f"  {state} [{look}];")
     labels: dict[tuple[int, int], list[str]] = {}
-    for arc in sorted(automaton.arcs(), key=lambda arc: (arc.source, arc.target, -arc.probability)):
+    for arc in sorted(arcs, key=lambda arc: (arc.source, arc.target, -arc.probability)):
         label = f"{_dot_text(arc.symbol)} {arc.probability:.3g}"
         labels.setdefault((arc.source, arc.target), []).append(label)
     for (source, target), texts in labels.items():

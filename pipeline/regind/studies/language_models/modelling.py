@@ -86,12 +86,13 @@ def train_on_paths(
 
 def score_paths(
     config: LanguageModelsConfig, stored: StoredModel, texts: Sequence[Path], unseen: int
-) -> tuple[TextScores, TextScores]:
-    """The scores of each line or sentence, and the same with repeats where the file counts any."""
+) -> tuple[list[tuple[str, ...]], TextScores, TextScores]:
+    """The sentences' words, their scores, and the same with repeats where the file counts any."""
     sentences = _read(config, texts) if texts else _corpus_parts(config)["test"]
-    scores = stored.model.score([words_of(each, stored.lowercase) for each in sentences], unseen)
+    strings = [words_of(each, stored.lowercase) for each in sentences]
+    scores = stored.model.score(strings, unseen)
     counts = [sentence.count for sentence in sentences]
-    return scores, scores.at(np.repeat(np.arange(len(counts)), counts))
+    return strings, scores, scores.at(np.repeat(np.arange(len(counts)), counts))
 
 
 def cluster_paths(config: LanguageModelsConfig, texts: Sequence[Path]) -> str:

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from regind.evaluation.attachment import LABELS, confusions_by_kind
+from regind.evaluation.attachment import LABELS
 from regind.evaluation.calibration import calibration
+from regind.evaluation.errors import confusions
 from regind.evaluation.significance import Ratio, interval
 from regind.report.results import (
     Cell,
@@ -134,7 +135,7 @@ def _accuracy_caption(gold: Gold, from_words: Scored) -> str:
 
 def _detail_tables(gold: Gold, from_words: Scored) -> list[Table]:
     """The errors from words, which the report folds away."""
-    errors = confusions_by_kind(gold.sentences, from_words.parses, gold.punctuation)
+    errors = confusions(gold.sentences, from_words.parses, gold.punctuation)
     tables = [error_table(errors)]
     if from_words.brackets:
         tables.append(label_table(from_words.brackets))

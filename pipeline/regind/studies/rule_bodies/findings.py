@@ -12,6 +12,11 @@ from regind.grammar.grammar_files import read_grammar
 from regind.report.results import Findings, Table, write_findings
 from regind.studies.rule_bodies import claims, paper, tables
 from regind.studies.rule_bodies.config import RuleBodiesConfig
+from regind.studies.rule_bodies.diagnosis import (
+    errors_by_tag_table,
+    impossible_shares,
+    impossible_table,
+)
 from regind.studies.rule_bodies.figures import drawings, plots, readings_plot
 from regind.studies.rule_bodies.outcomes import ROOTS, GrammarResult, ParsesResult, RuleBodiesFiles
 from regind.studies.rule_bodies.own_leads import (
@@ -52,6 +57,9 @@ def write_rule_bodies_findings(
     gold, parsed = (
         list(read_part(path, config.corpus.reading())) for path in (files.test, shown.row.parsed)
     )
+    reading = config.corpus.reading()
+    impossible = impossible_shares(outcomes, gold)
+    all_impossible = impossible_shares(everything, list(read_part(files.whole_test, reading)))
     judged = uniform
     if files.pooled:
         judged = {
@@ -85,6 +93,8 @@ def write_rule_bodies_findings(
         smoothed_table(fair, config.seed),
         *([tables.fold_table(outcomes, files.folds, config.folds)] if config.folds else []),
         *_own_lead_tables(own, config),
+        impossible_table(outcomes, impossible, all_impossible),
+        errors_by_tag_table(outcomes, gold, reading, config.evaluate.punctuation),
         tables.error_table(shown, gold, parsed),
     ]
     metrics = {
@@ -94,6 +104,8 @@ def write_rule_bodies_findings(
         **_fold_metrics(files.folds),
         **_mdi_lead_metrics(leads),
         **smoothed_metrics(fair),
+        **{f"gold_impossible.{name}": share for name, share in impossible.items()},
+        **{f"gold_impossible_all.{name}": share for name, share in all_impossible.items()},
         "sentences.train": sum(shown.grammar.automata.roots.values()),
     }
     for measure, tested in own.items():

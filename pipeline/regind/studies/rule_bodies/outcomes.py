@@ -66,6 +66,7 @@ class RuleBodiesFiles(NamedTuple):
     smoothed_rows: list[GrammarFiles]  # The same grammars, smoothed and decoded by posteriors.
     parses: list[ParsesFiles]
     test: Path
+    whole_test: Path
     folds: list[Path]
     pooled: dict[str, Path]  # The folder with a row's scores on all folds, under uniform roots.
 

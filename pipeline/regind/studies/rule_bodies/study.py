@@ -44,7 +44,7 @@ def add_stages(plan: Plan, config: RuleBodiesConfig, corpus: Corpus) -> None:
         smoothed = [_add_smoothed(plan, row, whole["test"], reading, lenient) for row in all_rows]
     folds, pooled = _add_folds(plan, config, rows, copies[-1][1], strict)
     files = RuleBodiesFiles(
-        rows, uniform, all_rows, smoothed, parses, selected["test"], folds, pooled
+        rows, uniform, all_rows, smoothed, parses, selected["test"], whole["test"], folds, pooled
     )
     plan.add("findings", write_rule_bodies_findings, files, config, plan.findings)
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import mean, stdev
 
-from regind.evaluation.attachment import METRICS, Metric, confusions
+from regind.evaluation.attachment import METRICS, Metric
+from regind.evaluation.errors import confusions
 from regind.evaluation.significance import interval
 from regind.grammar.bodies import Slot
 from regind.report.results import Cell, Table, interval_cell
@@ -229,7 +230,7 @@ def fold_table(outcomes: dict[str, GrammarResult], paths: Sequence[Path], count:
 
 
 def error_table(shown: GrammarResult, gold: list[Sentence], parsed: list[Sentence]) -> Table:
-    errors = confusions(gold, parsed)
+    errors = confusions(gold, parsed)["head"].counts
     return Table(
         name="errors",
         title="The commonest attachment errors",

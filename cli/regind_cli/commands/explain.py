@@ -1,0 +1,82 @@
+from pathlib import Path
+from typing import Literal
+
+import click
+
+from regind_cli import console, options
+from regind_cli.help_pages import Page
+
+
+@click.command("explain", cls=Page)
+@click.argument("grammar", required=False, type=options.PATH)
+@click.argument("gold", required=False, type=options.PATH)
+@click.option(
+    "--sentence",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Set this sentence's gold tree beside the chosen one. They are counted from 1.",
+)
+@click.option("--decode", type=options.choice("viterbi", "posterior"), help="As for parse.")
+@click.option("--smooth", is_flag=True, help="As for parse.")
+@options.as_json
+@options.jobs
+@options.reading
+@options.selection
+@options.configuration
+def command(
+    grammar: Path | None,
+    gold: Path | None,
+    sentence: int | None,
+    decode: Literal["viterbi", "posterior"] | None,
+    smooth: bool,
+    as_json: bool,
+    jobs: int | None,
+) -> None:
+    """Say why a grammar of automata gets sentences wrong.
+
+    Either the gold tree was impossible, or it lost to another. It lists the commonest steps that
+    gold trees need and the grammar lacks.
+    """
+    from regind.evaluation.explanation import explain
+    from regind.experiment.run_folder import RunFolder
+    from regind.models.formats import ModelFile
+    from regind.models.loading import ParseOptions, grammar_chain
+    from regind.models.model import annotate_all, within_limit
+    from regind.parsing.tree_probability import TreeScorer
+    from regind.report import explanation_tables as shown
+    from regind.report.score_tables import records
+    from regind.report.tables import as_text
+    from regind.support.errors import RegindError, counted
+    from regind.support.parallel import workers
+    from regind.support.progress import progress
+
+    config = options.stage_config()
+    run = RunFolder(config)
+    model = ModelFile.read(grammar or run.latest_grammar()).grammar(config.assemble.root)
+    parser = grammar_chain(model, ParseOptions(decode=decode, smooth=smooth))
+    read = run.sentences([gold] if gold else [], "test", "heads", parser.tag_column)
+    truths = list(within_limit(read, parser.max_length, config.corpus.skip_bad))
+    scorer = TreeScorer(model, smooth)
+    if sentence:
+        if sentence > len(truths):
+            cause = f"it has only {counted(len(truths), 'sentence')}"
+            raise RegindError(cause, "Give --sentence the number of one of them.", gold)
+        model.warn_of_weights(smooth)
+        pair = truths[sentence - 1], *annotate_all(parser, [truths[sentence - 1]])
+        tables = [shown.tree_table(*pair), shown.cost_table(scorer, *pair)]
+        if as_json:
+            figures = {table.name: records(table) for table in tables}
+            console.show_figures({"verdict": shown.verdict(scorer, *pair), **figures}, True)
+        else:
+            click.echo("\n".join(map(as_text, tables)), nl=False)
+        return
+    with workers(jobs):
+        parses = progress(annotate_all(parser, truths), "parsing", len(truths))
+        found = explain(scorer, zip(truths, parses, strict=True))
+    steps = {"missing_steps": shown.missing_step_records(found)} if as_json else {}
+    console.show_figures(found.summary() | steps, as_json, shown.LABELS)
+    if not as_json:
+        table = shown.missing_step_table(found)
+        click.echo(
+            f"\n{as_text(table)}" if table.rows else f"\n{shown.where_to_look(found)}\n", nl=False
+        )

@@ -1,0 +1,109 @@
+"""The k most probable trees under a deterministic grammar of automata."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from regind.grammar.grammar import Grammar
+from regind.numeric.compiled import with_fixed_types
+from regind.numeric.symbols import encode
+from regind.parsing.best_trees_chart import OUT_OF_ROOM, Derivations, best_trees, new_derivations
+from regind.parsing.score_tables import UNITS_PER_BIT, require_deterministic
+from regind.parsing.viterbi import Decoder, Parse, length_limit
+from regind.support.errors import RegindError
+from regind.support.parallel import PerThread
+from regind.treebank.component import layers
+from regind.treebank.sentence import (
+    LOG2_COMMENT,
+    NEW_DOCUMENT,
+    NEW_PARAGRAPH,
+    PAUSE,
+    RANK_COMMENT,
+    Sentence,
+)
+from regind.treebank.sentence_ids import ID_COMMENT
+
+_FIRST_TREES, _FIRST_DERIVATIONS, _MOST_DERIVATIONS = 1 << 10, 1 << 15, 1 << 25
+
+_OPENINGS = NEW_DOCUMENT, NEW_PARAGRAPH
+
+_best_trees = with_fixed_types(best_trees)
+
+
+class RankingDecoder(Decoder):
+    def __init__(self, grammar: Grammar, smooth: bool = False) -> None:
+        remedy = "So its best trees cannot be listed. Take its arc posteriors, or another learner."
+        require_deterministic(grammar, remedy)
+        super().__init__(grammar, smooth)
+        self._own = PerThread()
+
+    def best(self, tags: Sequence[str], wanted: int) -> list[Parse]:
+        """Fewer if there are no more, and none if the grammar does not generate the tags."""
+        numbers, room = encode([tags], self.tag_numbers).symbols, min(wanted, _FIRST_TREES)
+        chart, space = self.filled_chart(numbers), self._space(_FIRST_DERIVATIONS, len(tags))
+        while True:
+            heads, scores = np.empty((room, len(tags)), np.int64), np.empty(room, np.int64)
+            found = _best_trees(self.tables, chart, numbers, space, heads, scores)
+            if found == OUT_OF_ROOM:
+                space = self._space(4 * len(space.records), len(tags))
+            elif found == room < wanted:
+                room = min(8 * room, wanted)
+            else:
+                bits = scores[:found] / UNITS_PER_BIT
+                return list(map(Parse, heads[:found].tolist(), bits.tolist()))
+
+    def _space(self, derivations: int, length: int) -> Derivations:
+        if derivations > _MOST_DERIVATIONS:
+            raise RegindError("so many parses would take more than 2 GB", "Ask for fewer.")
+        space, longest = getattr(self._own, "space", (None, 0))
+        if space is None or derivations > len(space.records) or length > longest:
+            longest = max(length, longest)
+            space = new_derivations(derivations, longest)
+            self._own.space = space, longest
+        return space
+
+
+class RankingParser:
+    """Gives several copies of each sentence, each with a tree, its rank and its probability."""
+
+    needs, provides = layers("words", "tags"), layers("heads")
+
+    def __init__(self, grammar: Grammar, count: int, smooth: bool = False) -> None:
+        self.grammar, self.count = grammar, count
+        self.known_tags = frozenset(grammar.tags)
+        self.tag_column = grammar.automata.tag_column
+        self.max_length = length_limit(grammar)
+        self._first = RankingDecoder(grammar, smooth)
+
+    @cached_property
+    def _fallback(self) -> RankingDecoder:
+        return RankingDecoder(self.grammar, smooth=True)
+
+    def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
+        return [ranked for sentence in sentences for ranked in self._ranked(sentence)]
+
+    def _ranked(self, sentence: Sentence) -> Iterator[Sentence]:
+        parses = self._first.best(sentence.tags, self.count)
+        bare = sentence.parsed(None, fallback=not parses)
+        for rank, parse in enumerate(parses or self._fallback.best(sentence.tags, self.count), 1):
+            own = f"{RANK_COMMENT}{rank}", f"{LOG2_COMMENT}{parse.log2_probability:z.6f}"
+            yield replace(bare, heads=parse.heads, comments=[*bare.comments, *own])
+
+
+def with_ranks_in_ids(ranked: Iterable[Sentence]) -> Iterator[Sentence]:
+    """CoNLL-U lets no ID be repeated, so the second parse of sentence 7 becomes 7#2."""
+    number = 0
+    for sentence in ranked:
+        if sentence is not PAUSE:
+            number += sentence.rank == 1
+            matches = list(map(ID_COMMENT.match, sentence.comments))
+            name = next((match[1] for match in matches if match), str(number))
+            others = [
+                comment
+                for comment, match in zip(sentence.comments, matches, strict=True)
+                if not match and (sentence.rank == 1 or not comment.startswith(_OPENINGS))
+            ]
+            sentence.comments = [*others, f"# sent_id = {name}#{sentence.rank}"]
+        yield sentence
