@@ -22,9 +22,10 @@ def _contests(bench: Bench, corpus: str) -> list[Contest]:
     ranked, viterbi = in_turns((decoding, bench, corpus, _BEST), (decoding, bench, corpus, 1))
     with tempfile.TemporaryDirectory(dir=bench.cache) as name:
         regind = regind_in(Path(name, "now"))
-        regind("extract", f"{corpus}:train", "-o", "samples")
-        regind("learn", "samples", "--alpha", "auto", "-o", "mdi")
-        inputs = "mdi", f"{corpus}:test", "--jobs", "1"
+        samples, mdi = Path(name, "samples"), Path(name, "mdi")
+        regind("extract", f"{corpus}:train", "-o", samples)
+        regind("learn", samples, "--alpha", "auto", "-o", mdi)
+        inputs = mdi, f"{corpus}:test", "--jobs", "1"
         commands = ("explain", *inputs), ("parse", *inputs, "-o", "out")
         rounds = [[regind(*command) for command in commands] for _ in range(_ROUNDS)]
     explaining, parsing = map(min, zip(*rounds, strict=True))
