@@ -10,6 +10,7 @@ corpus:
   # default. The other keys, and the ways to choose a split, are those of rule-bodies.yaml.
   path: null
   head_rules: collins  # How bracketed trees get their heads: collins, yamada or a file.
+  relations: none  # none, functions, ud or a file of rules. The last two bring their own heads.
   tags: auto
 
 select:

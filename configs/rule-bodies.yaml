@@ -13,6 +13,7 @@ corpus:
   #   files: {train: 1-139, dev: 140-159, test: 160-199}
   # or, in place of path, the files or folders train, dev and test.
   head_rules: collins  # collins, yamada or a file
+  relations: none  # none, functions, ud or a file of rules. The last two bring their own heads.
   format: auto
   encoding: null
   tags: auto  # xpos, upos, or auto: XPOS, and UPOS where that is empty

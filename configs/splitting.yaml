@@ -10,6 +10,7 @@ corpus:
   # The other keys, and the ways to choose a split, are those of rule-bodies.yaml.
   path: null
   head_rules: collins
+  relations: none  # none, functions, ud or a file of rules. The last two bring their own heads.
   tags: auto
 
 select:

@@ -168,6 +168,13 @@ reading = together(
         is_flag=True,
         help="Let a head that the tree marks with -HD or -H beat the rules.",
     ),
+    _reading(
+        "--relations",
+        "corpus.relations",
+        metavar="none|functions|ud|FILE",
+        help="How trees get their relations: by function tags, or with the heads of Universal "
+        "Dependencies.  [default: none]",
+    ),
     decoding,
 )
 selection = together(

@@ -215,7 +215,7 @@ def test_dev_strings_with_new_symbols_are_passed_over():
 
 
 def test_what_would_not_fit_in_memory_is_refused():
-    with pytest.raises(package.RegindError, match=r"memory.*--states 80 or fewer"):
+    with pytest.raises(package.RegindError, match=r"memory.*--states 56 or fewer"):
         package.learn([[str(number)] for number in range(10_000)], states=1000)
     with pytest.raises(package.RegindError, match="Replace the rare symbols"):
         package.learn([[str(number) for number in range(140_000)]], learner="em")

@@ -2,7 +2,7 @@ import pytest
 
 from regind.corpora.catalogue import DEMO
 from regind.support.errors import RegindError
-from regind.treebank.heads import load_head_rules
+from regind.treebank.conversion.heads import load_head_rules
 from tests.helpers import essence, read_content, read_file
 
 

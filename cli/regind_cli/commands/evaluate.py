@@ -72,10 +72,10 @@ def command(
     guesses = run.predictions(predicted or run.earlier(run.parsed, "parse"), "heads")
     truths = run.gold(gold)
     kind, guesses = usual_kind(guesses)
-    if by and kind == "brackets":
-        raise click.UsageError("--by is for dependencies, and induced trees have none.")
     if brackets or max_words or convention:
         kind = "brackets"
+    if by and kind == "brackets":
+        raise click.UsageError("--by is for dependencies, and these scores are of brackets.")
     conventions = Conventions(strict, config.evaluate.punctuation, convention or "2004", max_words)
     both: tuple[Iterable[Sentence], Iterable[Sentence]] = (
         (list(truths), list(guesses)) if by_label or by or errors else (truths, guesses)

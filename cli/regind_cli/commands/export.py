@@ -74,6 +74,8 @@ def command(
     target = target or ("dot" if tag or side or min_probability else usual)
     if (tag or side) and not (model and target in exporting.OF_AUTOMATA):
         raise click.UsageError("--tag and --side choose automata. Give --to dot, svg or fst.")
+    if not 0 <= min_probability <= 1:  # click lets NaN through.
+        raise click.UsageError("--min-probability must be from 0 to 1.")
     if min_probability and not (model and target in ("dot", "svg")):
         raise click.UsageError("--min-probability is for a drawing of automata: --to dot or svg.")
     if target in exporting.OF_PARSES and not model:

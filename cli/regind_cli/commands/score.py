@@ -49,6 +49,8 @@ def command(
     from regind.support.files import write_text
     from regind.support.parallel import workers
 
+    if surprisal and surprisal == probabilities:
+        raise click.UsageError("Give --probabilities and --surprisal different files.")
     options.check_output(probabilities)
     options.check_output(surprisal)
     config, stored = options.stage_config(), ModelFile.read(model)

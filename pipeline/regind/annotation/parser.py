@@ -59,6 +59,8 @@ class WholeParser:
     phrase_builder: PhraseBuilder | None
     settings: Json  # How it was trained, for the record.
     encoding: Encoding | None = None  # What a pretrained encoder adds.
+    # Heads such as UD's make poor phrases. Then this, with Collins's heads, finds the phrases.
+    phrase_parser: "WholeParser | None" = None
 
     # These three are set for one use, and are not stored.
     retag: bool = False  # Whether to ignore the input's tags.
@@ -101,7 +103,17 @@ class WholeParser:
     @property
     def provides(self) -> Layers:
         """The layers of annotation that the steps add."""
-        return layers().union(*(step.provides for step in self.steps))
+        of_phrases = layers("phrases") if self.phrase_parser and not self.stop_after else layers()
+        return of_phrases.union(*(step.provides for step in self.steps))
+
+    def with_phrases(self, wanted: bool, function_tags: bool = False) -> "WholeParser":
+        """The parser without what finds phrases, unless they are wanted."""
+        builder, other = (self.phrase_builder, self.phrase_parser) if wanted else (None, None)
+        return replace(
+            self,
+            phrase_builder=builder and replace(builder, function_tags=function_tags),
+            phrase_parser=other and other.with_phrases(wanted, function_tags),
+        )
 
     @property
     def tag_set(self) -> TagSet:
@@ -120,6 +132,7 @@ class WholeParser:
 
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         """The sentences parsed. They have their words already: `tokeniser` cuts raw text."""
+        sentences = [sentence.with_rows() for sentence in sentences]
         if self.retag or self.stop_after == "words":
             sentences = list(map(untagged, sentences))
         if self.stop_after == "words":
@@ -128,11 +141,15 @@ class WholeParser:
             return self._annotated(sentences)
         pieces = list(map(pieces_of, sentences))
         parsed = iter(self._annotated(list(chain.from_iterable(pieces))))
-        return [rejoined(list(islice(parsed, len(own)))) for own in pieces]
+        whole = [rejoined(list(islice(parsed, len(own)))) for own in pieces]
+        if self.phrase_parser:
+            _take_trees(whole, self.phrase_parser.annotate(sentences))
+        return whole
 
     def all_posteriors(self, sentences: Sequence[Sentence]) -> list[Posteriors]:
         """The last step's probability of each arc. No sentence may be over `max_length`."""
-        whole, marks = self.spelling.batch_of(sentences), self.unseen_marks
+        whole = self.spelling.batch_of([sentence.with_rows() for sentence in sentences])
+        marks = self.unseen_marks
         places = to_parse(whole, marks.in_batch(whole)) if marks else whole.words
         arcs = self._through_steps(reduced(whole, places)).required_arcs()
         dependents = places[arcs.dependents]
@@ -211,6 +228,14 @@ def _fill_in_lemmas(sentence: Sentence, lemmas: Sequence[str]) -> None:
     sentence.rows = sentence.rows or sentence.columns()
     for row, lemma in zip(sentence.rows, lemmas, strict=True):
         row[LEMMA] = lemma if row[LEMMA] == EMPTY else row[LEMMA]
+
+
+def _take_trees(parsed: Sequence[Sentence], with_trees: Sequence[Sentence]) -> None:
+    """Give each sentence another parser's tree, over its own tags."""
+    for sentence, other in zip(parsed, with_trees, strict=True):
+        sentence.tree = other.required_tree()
+        for leaf, tag in zip(sentence.tree.leaves(), sentence.tags, strict=True):
+            leaf.label = tag
 
 
 def _add_trees(parsed: Sequence[Sentence], phrases: Sequence[Phrase], escaped_marks: str) -> None:

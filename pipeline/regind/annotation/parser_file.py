@@ -5,7 +5,7 @@ trained with. Its arrays are named after it, as `tagger.keys` is.
 
 Version 1 has no lemmatiser, and none of the parts for text as people type it: the standard
 spelling, unseen marks, the list of abbreviations, and the boundaries' known words and marks.
-Version 2 has no encoder, and no beam of its own.
+Version 2 has no encoder, and no beam of its own. Version 3 has no second parser for phrases.
 """
 
 import logging
@@ -49,8 +49,9 @@ from regind.treebank.sentence import Sentence, raw_document
 
 log = logging.getLogger(__name__)
 
-PARSER_FORMAT = StoredFormat("regind-parser", 3, "regind train")
+PARSER_FORMAT = StoredFormat("regind-parser", 4, "regind train")
 
+_PHRASE_PARSER = "phrase_parser"
 _RANKER_CLASSES = plain_classes(1)
 
 _Arrays = dict[str, NDArray[Any]]
@@ -101,6 +102,7 @@ class _Body(Checked):
     unseen_marks: _UnseenMarks | None = None
     listed_abbreviations: _Abbreviations | None = None
     encoder: _Encoder | None = None
+    phrase_parser: Json | None = None  # A body like this one. Its arrays have its name first.
 
     # The tagger. For each class: UPOS, XPOS, FEATS, its uses, and the grammar's tag.
     tags: _TagRows
@@ -135,6 +137,11 @@ class _Body(Checked):
 
 def write_parser(path: Path, parser: WholeParser) -> None:
     """Store a parser. The same parser always gives the same bytes."""
+    writer = _written(parser)
+    write_archive(path, PARSER_FORMAT, writer.body, writer.arrays)
+
+
+def _written(parser: WholeParser) -> "_Writer":
     writer = _Writer({"settings": parser.settings, "escaped_marks": parser.escaped_marks})
     if isinstance(parser.spelling, StandardForms):
         writer.body["spelling"] = _as_json(parser.spelling)
@@ -158,7 +165,12 @@ def write_parser(path: Path, parser: WholeParser) -> None:
         writer.body |= {"chains": builder.chains, "functions": builder.functions}
     if parser.encoding:
         writer.add_encoding(parser.encoding)
-    writer.write(path, parser.attacher.grammar)
+    writer.finish(parser.attacher.grammar)
+    if parser.phrase_parser:
+        other = _written(parser.phrase_parser)
+        writer.body[_PHRASE_PARSER] = other.body
+        writer.add_arrays(_PHRASE_PARSER, other.arrays)
+    return writer
 
 
 def read_parser(path: Path, document: Json, encoder_folder: Path | None = None) -> WholeParser:
@@ -216,7 +228,7 @@ class _Writer:
             "tags": _tag_rows(classes.pop("tag_set")),
             **classes,
         }
-        self._add_arrays("network", dict(reader.parameters))
+        self.add_arrays("network", dict(reader.parameters))
 
     def add_tokeniser(self, tokeniser: Tokeniser) -> None:
         boundaries = tokeniser.boundaries
@@ -228,7 +240,7 @@ class _Writer:
             self.body["is_unspaced"] = boundaries.is_unspaced
             self.body["keeps_numbers"] = boundaries.keeps_numbers
             if words := boundaries.known_words:
-                self._add_arrays("known_words", {"keys": words.keys, "casings": words.casings})
+                self.add_arrays("known_words", {"keys": words.keys, "casings": words.casings})
             if boundaries.endings is not None:
                 self.arrays["boundaries.endings"] = boundaries.endings
         else:
@@ -239,17 +251,16 @@ class _Writer:
             self.classifiers["expander"] = expander.model
             self.body |= {"expansions": expander.rules, "token_uses": expander.uses}
 
-    def write(self, path: Path, grammar: LatentGrammar) -> None:
+    def finish(self, grammar: LatentGrammar) -> None:
         """The grammar goes last, since it is most of the JSON."""
         self.body["templates"] = {name: each.templates for name, each in self.classifiers.items()}
         for name, classifier in self.classifiers.items():
-            self._add_arrays(name, classifier.arrays())
+            self.add_arrays(name, classifier.arrays())
         grammar_body, grammar_arrays = latent_document(grammar)
         self.body["grammar"] = REFINED_FORMAT.labelled(grammar_body)
-        self._add_arrays("grammar", grammar_arrays)
-        write_archive(path, PARSER_FORMAT, self.body, self.arrays)
+        self.add_arrays("grammar", grammar_arrays)
 
-    def _add_arrays(self, owner: str, arrays: _Arrays) -> None:
+    def add_arrays(self, owner: str, arrays: _Arrays) -> None:
         self.arrays |= {f"{owner}.{name}": array for name, array in arrays.items()}
 
 
@@ -265,6 +276,7 @@ class _Reader:
         tagger, has = self._tagger(), self.body.templates
         tag_set = tagger.tag_set
         return WholeParser(
+            phrase_parser=self._phrase_parser(encoder_folder),
             tokeniser=self._tokeniser(),
             escaped_marks=self.body.escaped_marks,
             spelling=self._spelling(),
@@ -310,6 +322,15 @@ class _Reader:
         if not {"P", "S"} <= stored.tags.keys():
             raise ValueError("some marks have no tag")
         return UnseenMarks(stored.seen, {name: Tag(*tag) for name, tag in stored.tags.items()})
+
+    def _phrase_parser(self, encoder_folder: Path | None) -> WholeParser | None:
+        if self.body.phrase_parser is None:
+            return None
+        prefix = f"{_PHRASE_PARSER}."
+        own = {n.removeprefix(prefix): a for n, a in self.arrays.items() if n.startswith(prefix)}
+        return _Reader(self.path, validated(_Body, self.body.phrase_parser), own).parser(
+            encoder_folder
+        )
 
     def _tokeniser(self) -> Tokeniser:
         body, listed = self.body, self.body.listed_abbreviations

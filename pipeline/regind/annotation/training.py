@@ -27,7 +27,9 @@ from regind.annotation.tokenising.training import train_tokeniser
 from regind.annotation.unseen_marks import UnseenMarks
 from regind.grammar.latent.training import LatentLearner, train_latent
 from regind.support.errors import RegindError, counted
+from regind.treebank.conversion.converter import Converter
 from regind.treebank.masking import is_masked, require_words
+from regind.treebank.options import Reading
 from regind.treebank.penn_spelling import escaped_marks
 from regind.treebank.projection import projectivised
 from regind.treebank.sentence import DEPREL, Sentence
@@ -96,6 +98,21 @@ def train_parser(
     `dev` serves only to weigh an encoder against the parser's own steps.
     """
     train = _short_enough(_unmasked(train))
+    if not all(sentence.ruled_upos and sentence.tree for sentence in train):
+        return _train_one(options, train, dev)
+    # Relation rules gave the heads. Phrases built on UD's heads lose over two points of F1.
+    parser = _train_one(options, [replace(each, tree=None) for each in train], dev)
+    by_collins = Converter(Reading())
+    trees, dev_trees = (
+        [by_collins.sentence(each.tree) for each in part if each.tree] for part in (train, dev)
+    )
+    return replace(parser, phrase_parser=_train_one(options, trees, dev_trees))
+
+
+def _train_one(
+    options: ParserOptions, train: Sequence[Sentence], dev: Sequence[Sentence]
+) -> WholeParser:
+    train, dev = ([sentence.with_rows() for sentence in part] for part in (train, dev))
     if options.encoder is None:
         return _train_own_steps(options, train)
     require_extra()

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -61,11 +62,13 @@ def paths_in(treebank: Treebank, strings_are_text: bool = False) -> list[Path]:
     return list(map(Path, items)) if all(isinstance(item, kinds) for item in items) else []
 
 
-def parsed_sentences(treebank: Treebank, head_rules: PathLike, **how: Any) -> Iterator[Sentence]:
+def reading_of(head_rules: PathLike, relations: PathLike) -> Reading:
+    return Reading(head_rules=os.fspath(head_rules), relations=os.fspath(relations))
+
+
+def parsed_sentences(treebank: Treebank, reading: Reading, **how: Any) -> Iterator[Sentence]:
     """A treebank's sentences, which must have heads. `how` has more fields of `Reading`."""
-    reading = Reading(head_rules=os.fspath(head_rules), **how)
+    reading = replace(reading, **how)
     if paths := paths_in(treebank):
         return read_sentences(paths, reading, need="heads")
-    return sentences_in(
-        treebank, reading.head_rules, reading.preferred_tags, keep_failures=reading.keep_failures
-    )
+    return sentences_in(treebank, reading)

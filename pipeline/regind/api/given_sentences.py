@@ -7,23 +7,21 @@ from typing import Any
 from regind.api.document import Document, DocumentSentence, analysis_of
 from regind.api.interchange import Foreign, from_graph, from_tree
 from regind.support.errors import RegindError
-from regind.treebank.heads import HeadRules, load_head_rules
+from regind.treebank.conversion.converter import Converter
+from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence, TagColumn, raw_document
 from regind.treebank.tree import Tree
 
 
 def sentences_in(
     items: Any,
-    head_rules: str = "collins",
-    tag_column: TagColumn = "xpos",
+    reading: Reading,
     find_heads: bool = True,
     untagged: bool = False,
-    keep_failures: bool = False,
 ) -> Iterator[Sentence]:
     """Our sentences, from trees, graphs, lists of (word, tag), or Documents and their sentences.
 
-    `tag_column` says which of a graph's tags to take where it has both. With `untagged`, raw texts
-    and lists of words will do too. With `keep_failures`, an empty tree holds a sentence's place.
+    With `untagged`, raw texts and lists of words will do too.
     """
     from nltk import Tree as NltkTree
     from nltk.parse import DependencyGraph
@@ -32,7 +30,7 @@ def sentences_in(
         items = [items]
     if isinstance(items, NltkTree | DependencyGraph | DocumentSentence):
         raise RegindError("a list of sentences is expected", "Put a single one in a list.")
-    rules, number = load_head_rules(head_rules), 0
+    converter, number = Converter(reading), 0
     for number, item in enumerate(items, 1):
         if untagged and isinstance(item, str):
             yield from raw_document(item)
@@ -40,11 +38,11 @@ def sentences_in(
         if isinstance(item, Document):
             yield from map(analysis_of, item.sentences)
             continue
-        if keep_failures and isinstance(item, NltkTree) and not item.leaves():
+        if reading.keep_failures and isinstance(item, NltkTree) and not item.leaves():
             yield Sentence([], [], [], Tree("", []), f"sentence {number}", failed=True)
             continue
         try:
-            sentence = _from_any(item, rules, tag_column, untagged)
+            sentence = _from_any(item, converter, reading.preferred_tags, untagged)
         except (TypeError, ValueError) as error:
             remedy = "Give tagged nltk.Tree objects, DependencyGraphs, or lists of (word, tag)."
             raise RegindError(str(error), remedy, f"sentence {number}") from error
@@ -52,17 +50,19 @@ def sentences_in(
     if not number:
         raise RegindError("there are no sentences", "Give at least one.")
     if find_heads:
-        rules.warn_of_misfit()
+        converter.heads.warn_of_misfit()
 
 
-def _from_any(item: Foreign, rules: HeadRules, tag_column: TagColumn, untagged: bool) -> Sentence:
+def _from_any(
+    item: Foreign, converter: Converter, tag_column: TagColumn, untagged: bool
+) -> Sentence:
     from nltk import Tree as NltkTree
     from nltk.parse import DependencyGraph
 
     if isinstance(item, DocumentSentence):
         return analysis_of(item)
     if isinstance(item, NltkTree):
-        sentence = from_tree(item, rules)
+        sentence = from_tree(item, converter)
     elif isinstance(item, DependencyGraph):
         sentence = from_graph(item, tag_column)
     else:

@@ -1,9 +1,10 @@
 """Sentences to and from NLTK's `Tree` and `DependencyGraph`."""
 
+from dataclasses import replace
 from typing import Any, TypeAlias
 
+from regind.treebank.conversion.converter import Converter
 from regind.treebank.formats.brackets import unwrapped
-from regind.treebank.heads import HeadRules
 from regind.treebank.sentence import (
     DEPREL,
     FEATS,
@@ -72,8 +73,8 @@ def to_graph(sentence: Sentence) -> Foreign:
     return graph
 
 
-def from_tree(foreign: Foreign, rules: HeadRules) -> Sentence:
-    """An `nltk.Tree` as a sentence, with the heads that the rules find."""
+def from_tree(foreign: Foreign, converter: Converter) -> Sentence:
+    """An `nltk.Tree` as a sentence, with the heads that the converter finds."""
     top = Tree(str(foreign.label()), [])
     pending = [(foreign, top)]
     while pending:
@@ -85,8 +86,7 @@ def from_tree(foreign: Foreign, rules: HeadRules) -> Sentence:
         else:
             ours.children = [Tree(str(child.label()), []) for child in theirs]
             pending += zip(theirs, ours.children, strict=True)
-    tree = unwrapped(top)
-    return Sentence(*rules.convert(tree.bottom_up()), tree, head_rules=rules.name)
+    return replace(converter.sentence(unwrapped(top)), head_rules=converter.name)
 
 
 def from_graph(graph: Foreign, preferred: TagColumn) -> Sentence:

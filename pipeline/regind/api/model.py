@@ -321,7 +321,7 @@ def _input_of(parser: Chain, given: Treebank) -> Iterator[Sentence]:
         return read_sentences(paths, Reading(preferred_tags=parser.tag_column), need=need)
     return sentences_in(
         as_meant(given, parser.known_tags, takes_text),
-        tag_column=parser.tag_column,
+        Reading(preferred_tags=parser.tag_column),
         find_heads=False,
         untagged=takes_text,
     )

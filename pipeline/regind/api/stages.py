@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, overload
 
 from regind.api import interchange
-from regind.api.arguments import PathLike, Treebank, parsed_sentences, stage_settings
+from regind.api.arguments import PathLike, Treebank, parsed_sentences, reading_of, stage_settings
 from regind.api.grammar import Grammar
 from regind.automata.automaton import Automaton
 from regind.automata.learners.names import Criterion, MergeChoice
@@ -31,6 +31,7 @@ def read(
     *paths: PathLike,
     trees: bool = False,
     head_rules: PathLike = "collins",
+    relations: PathLike = "none",
     format: str = "auto",
     encoding: str | None = None,
     tags: Literal["auto", "xpos", "upos"] = "auto",
@@ -46,6 +47,8 @@ def read(
         paths: Files, folders, or the name of a corpus such as "demo".
         trees: Give `nltk.Tree`s. The input must be bracketed.
         head_rules: "collins", "yamada" or a file: how trees get their heads.
+        relations: "none", "functions", "ud" or a file: how they get relations. The last two bring
+            their own heads.
         format: The input's format, if it is not to be detected.
         encoding: For text that is not UTF-8 or UTF-16.
         tags: Which CoNLL column holds the tags.
@@ -60,7 +63,8 @@ def read(
         2000
     """
     config = stage_settings(
-        corpus={"head_rules": os.fspath(head_rules), "format": format, "encoding": encoding}
+        corpus={"head_rules": os.fspath(head_rules), "relations": os.fspath(relations)}
+        | {"format": format, "encoding": encoding}
         | {"tags": tags, "skip_bad": skip_bad},
         select={
             "sections": sections,
@@ -79,7 +83,11 @@ def read(
 
 
 def extract(
-    treebank: Treebank, *, scheme: Scheme = "many", head_rules: PathLike = "collins"
+    treebank: Treebank,
+    *,
+    scheme: Scheme = "many",
+    head_rules: PathLike = "collins",
+    relations: PathLike = "none",
 ) -> Bodies[Sample]:
     """The rule bodies of trees or graphs, for `learn`.
 
@@ -89,13 +97,14 @@ def extract(
         treebank: A path or the name of a corpus, or `nltk.Tree`s or `DependencyGraph`s.
         scheme: "many" for two samples for each tag, or "one" for two in all.
         head_rules: As in `read`.
+        relations: As in `read`.
 
     Example:
         >>> samples = regind.extract("demo")
         >>> samples["DT", "right"].most_common(1)[0][0]
         ()
     """
-    sentences = parsed_sentences(treebank, head_rules)
+    sentences = parsed_sentences(treebank, reading_of(head_rules, relations))
     return extract_bodies(sentences, stage_settings(extract={"scheme": scheme}).extract.scheme)
 
 
@@ -183,6 +192,7 @@ def evaluate(
     strict: bool = False,
     punctuation: Punctuation = "auto",
     head_rules: PathLike = "collins",
+    relations: PathLike = "none",
     convention: Literal["2004", "2002", "evalb"] = "2004",
     max_words: int | None = None,
 ) -> dict[str, Any]:
@@ -194,6 +204,7 @@ def evaluate(
         strict: Score a fallback parse 0.
         punctuation: Which words the UAS skips: "auto", "ptb", "upos", "unicode" or "none".
         head_rules: As in `read`.
+        relations: As in `read`.
         convention: How brackets are counted: "2004" or "2002" unlabelled, "evalb" labelled.
         max_words: Score only the brackets, of sentences with at most so many words.
 
@@ -202,8 +213,9 @@ def evaluate(
         1.0
     """
     config = stage_settings(evaluate={"punctuation": punctuation})
-    truths = parsed_sentences(gold, head_rules, keep_failures=True)
-    guesses = parsed_sentences(predicted, head_rules, keep_failures=True, predicted=True)
+    reading = reading_of(head_rules, relations)
+    truths = parsed_sentences(gold, reading, keep_failures=True)
+    guesses = parsed_sentences(predicted, reading, keep_failures=True, predicted=True)
     if convention not in ("2004", "2002", "evalb"):
         raise RegindError(
             f"there is no convention {convention!r}", "Give '2004', '2002' or 'evalb'."

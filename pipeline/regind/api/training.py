@@ -3,7 +3,14 @@
 import os
 from pathlib import Path
 
-from regind.api.arguments import PathLike, Treebank, layers_of, parsed_sentences, paths_in
+from regind.api.arguments import (
+    PathLike,
+    Treebank,
+    layers_of,
+    parsed_sentences,
+    paths_in,
+    reading_of,
+)
 from regind.api.model import Model, model_of_chain, model_of_whole_parser
 from regind.support.files import check_writable
 from regind.support.parallel import workers
@@ -18,6 +25,7 @@ def train(
     encoder: PathLike | None = None,
     path: PathLike | None = None,
     head_rules: PathLike = "collins",
+    relations: PathLike = "none",
     seed: int = 0,
     jobs: int | None = None,
 ) -> Model:
@@ -30,6 +38,7 @@ def train(
         encoder: A pretrained encoder's Hugging Face name or folder. It needs the extra `encoder`.
         path: Where to save it too.
         head_rules: As in `read`.
+        relations: As in `read`.
         seed: For all that is random.
         jobs: How many cores to use; by default all.
 
@@ -42,15 +51,17 @@ def train(
     from regind.studies.parser.data import TrainingData, training_data
     from regind.studies.parser.training import dev_scores, train_model
 
-    rules = os.fspath(head_rules)
+    reading = reading_of(head_rules, relations)
+    table = None if reading.head_rules == "collins" else reading.head_rules  # Only if it is chosen.
+    corpus = {"head_rules": table, "relations": reading.relations}
     own = {"fast": fast, "encoder": encoder and os.fspath(encoder)}
-    config = training_config(layers_of(seed, corpus={"head_rules": rules}, train=own))
+    config = training_config(layers_of(seed, corpus=corpus, train=own))
     if paths := paths_in(treebank):
         data = training_data(config, paths)
     else:
-        data = TrainingData(list(parsed_sentences(treebank, rules)), [], {})
+        data = TrainingData(list(parsed_sentences(treebank, reading)), [], {})
     if dev is not None:
-        data = data._replace(dev=list(parsed_sentences(dev, rules, all_tags=True)))
+        data = data._replace(dev=list(parsed_sentences(dev, reading, all_tags=True)))
     with workers(jobs):
         parser = train_model(data, config.options(), None if path is None else Path(path))
         scores = dev_scores(parser, data.dev) if data.dev else None
@@ -66,6 +77,7 @@ def refine(
     fast: bool = False,
     path: PathLike | None = None,
     head_rules: PathLike = "collins",
+    relations: PathLike = "none",
     seed: int = 0,
     jobs: int | None = None,
 ) -> Model:
@@ -77,6 +89,7 @@ def refine(
         fast: Train a smaller, much faster grammar.
         path: Where to save it too.
         head_rules: As in `read`.
+        relations: As in `read`.
         seed: For all that is random.
         jobs: How many cores to use; by default all.
 
@@ -90,10 +103,11 @@ def refine(
 
     config = SplittingConfig.load("splitting", layers_of(seed, refine={"fast": fast}))
     check_writable(None if path is None else Path(path))
-    sentences = list(parsed_sentences(treebank, head_rules))
+    reading = reading_of(head_rules, relations)
+    sentences = list(parsed_sentences(treebank, reading))
     require_words(sentences, "this split", "`regind refine --no-words` needs only the tags.")
     column = sentences[0].tag_column
-    held_out = [] if dev is None else parsed_sentences(dev, head_rules, preferred_tags=column)
+    held_out = [] if dev is None else parsed_sentences(dev, reading, preferred_tags=column)
     with workers(jobs):
         grammar = refining.refine(config.learner(), sentences, list(held_out))
     if path is not None:

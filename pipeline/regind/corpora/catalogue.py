@@ -96,9 +96,9 @@ def fetch(name: str, file: str = "") -> Path:
                 listed.licence,
             )
         for remote in progress(missing, name, len(missing)):
-            download(remote.url, remote.sha256, staged / remote.name)
-            folder.mkdir(exist_ok=True)
-            (staged / remote.name).replace(folder / remote.name)
+            download(remote.url, remote.sha256, fetched := staged / Path(remote.name).name)
+            (folder / remote.name).parent.mkdir(parents=True, exist_ok=True)
+            fetched.replace(folder / remote.name)
     return folder / file
 
 

@@ -8,9 +8,10 @@ from itertools import chain, repeat
 from pathlib import Path
 
 from regind.corpora.pauses import may_pause, shows_format, with_pauses
-from regind.support.errors import RegindError
+from regind.support.errors import RegindError, location
 from regind.support.pipes import LineFeed
-from regind.support.text import SPACES, STANDARD_STREAM, bare_line, read_lines
+from regind.support.text import SPACES, STANDARD_STREAM, bare_line, printable, read_lines
+from regind.treebank.conversion.converter import FUNCTIONS, Converter
 from regind.treebank.formats import brackets, columns, strings, tagged
 from regind.treebank.formats import column_variants as variants
 from regind.treebank.formats.corpus_search import is_corpus_search, read_corpus_search
@@ -18,13 +19,13 @@ from regind.treebank.formats.detection import detect_format, suffix_of
 from regind.treebank.formats.quick_brackets import QuickReader
 from regind.treebank.formats.raw_text import detect_beside_raw_text
 from regind.treebank.formats.source import TOO_LONG, Line, Skipped, Source
-from regind.treebank.heads import load_head_rules
 from regind.treebank.options import LAYOUTS, Format, Need, Reading
-from regind.treebank.sentence import LEMMA, MAX_WORDS, PAUSE, Sentence
+from regind.treebank.sentence import HEAD_RULES_COMMENT, LEMMA, MAX_WORDS, PAUSE, Sentence
 from regind.treebank.tag_choice import TagChooser
 
 log = logging.getLogger(__name__)
 
+_OF_TREES = ("brackets", "ontonotes")
 _LINES_TO_DETECT = 100
 _USES_HEADS = ("heads", "anything")
 _READERS: dict[Format, Callable[[Source], Iterator[Sentence]]] = {
@@ -46,8 +47,8 @@ class FileReader:
     def __init__(self, reading: Reading, need: Need) -> None:
         self.reading = reading
         self.need = need
-        self.head_rules = load_head_rules(reading.head_rules, reading.marked_heads)
-        self.quick_trees = QuickReader(self.head_rules, self._trees)
+        self.converter = Converter(reading)
+        self.quick_trees = QuickReader(self.converter, self._trees)
         self.skipped = Skipped()
         self.guessed_plain = False
         self.tag_choice = TagChooser(reading)
@@ -76,11 +77,9 @@ class FileReader:
             self._confirm_format(path, feed, chosen)
 
     def _checked(self, source: Source, chosen: Format, opening: list[str]) -> Iterator[Sentence]:
-        empty = True
-        for sentence in self._sentences(source, chosen, opening):
+        empty, sentences = True, self._sentences(source, chosen, opening)
+        for sentence in self._with_origins(sentences) if chosen in _OF_TREES else sentences:
             empty = False
-            if chosen in ("brackets", "ontonotes"):
-                sentence.head_rules = self.head_rules.name
             if self.need in ("words", "text") and chosen in ("plain", "tagged"):
                 strings.drop_sentence_markers(source, sentence)
             if self.need == "text" and chosen == "plain":
@@ -100,13 +99,26 @@ class FileReader:
         if empty:
             self.skipped.add("file with no sentences", source.path)
 
+    def _with_origins(self, converted: Iterable[Sentence]) -> Iterator[Sentence]:
+        """Each sentence of one file of trees notes how it was converted, and from which tree."""
+        name = ""
+        for number, sentence in enumerate(converted, 1):
+            sentence.head_rules = self.converter.name
+            if self.converter.has_relations:
+                name = name or printable(location(Path(sentence.path).name))
+                sentence.comments = [
+                    f"# source = {name}, tree {number}",
+                    HEAD_RULES_COMMENT + sentence.head_rules,
+                ]
+            yield sentence
+
     def report(self) -> None:
         """Log what was skipped, and what had to be guessed."""
         self.skipped.report()
         if self.guessed_plain:
             log.info("The input is read as bare strings, one a line; --format chooses.")
         if self.need in _USES_HEADS:
-            self.head_rules.warn_of_misfit()
+            self.converter.heads.warn_of_misfit()
         if not self.reading.all_tags and self.need != "text":
             self.tag_choice.report(advise=self.need != "words")
 
@@ -160,11 +172,10 @@ class FileReader:
         if chosen == "brackets" and is_corpus_search(suffix_of(Path(source.path)), opening):
             trees = read_corpus_search(source)
             return self._converted_trees(source, trees)
-        if chosen in ("brackets", "ontonotes"):
+        if chosen in _OF_TREES:
             source = variants.from_ontonotes(source) if chosen == "ontonotes" else source
-            is_usual = not (
-                self.need == "tree" or self.reading.skip_bad or self.reading.marked_heads
-            )
+            needs_nodes = self.need == "tree" or self.reading.relations.lower() == FUNCTIONS
+            is_usual = not (needs_nodes or self.reading.skip_bad or self.reading.marked_heads)
             return (
                 self.quick_trees(source)
                 if is_usual and chosen == "brackets"
@@ -186,9 +197,9 @@ class FileReader:
         self, source: Source, trees: Iterable[tuple[brackets.ReadTree, list[str] | None]]
     ) -> Iterator[Sentence]:
         for (line, tree, nodes), lemmas in trees:
-            forms, tags, heads = self.head_rules.convert(nodes)
-            sentence = Sentence(forms, tags, heads, tree, source.path, line, failed=not nodes)
-            if forms or sentence.failed:
+            sentence = self.converter.sentence(tree, nodes)
+            sentence.path, sentence.line, sentence.failed = source.path, line, not nodes
+            if sentence.forms or sentence.failed:
                 yield sentence.with_column(LEMMA, lemmas) if lemmas else sentence
             else:
                 source.skip("tree with no words", line)

@@ -5,6 +5,7 @@ from collections import Counter
 
 from regind.evaluation.paired_words import Paired
 from regind.evaluation.word_alignment import Passage
+from regind.support.errors import location
 from regind.treebank.sentence import HEAD_RULES_COMMENT
 
 log = logging.getLogger(__name__)
@@ -20,6 +21,7 @@ class HeadConventions:
     def __init__(self) -> None:
         self._tables: set[str] = set()
         self._seen: Counter[str] = Counter()
+        self._file = ""
 
     def note_tables(self, passage: Passage) -> None:
         for sentence in (*passage.gold, *passage.predicted):
@@ -32,6 +34,7 @@ class HeadConventions:
         return names and f"|heads:{names}"
 
     def watch(self, paired: Paired) -> None:
+        self._file = location(paired.passage.predicted[0].path) or "The parses"
         gold_heads, heads = ({word.head for word in each} for each in paired[1:3])
         for theirs, ours in paired.partners.items():
             truth, guess = paired.gold[ours], paired.predicted[theirs]
@@ -44,9 +47,11 @@ class HeadConventions:
         shares = [self._seen[file] / self._seen["all"] for file in ("gold", "predicted")]
         if min(shares) < _SELDOM and max(shares) > _USUALLY:
             log.warning(
-                "The two files follow different conventions for heads, so the scores mean little: "
+                "%s and the gold file follow different conventions for heads, so the scores mean "
+                "little: "
                 "%.0f%% of the gold file's adpositions have dependents, and %.0f%% of the parses'. "
                 "They head their phrases by Collins's rules, but not in Universal Dependencies. "
                 "Score against a treebank of the parser's own convention.",
+                self._file,
                 *(100 * share for share in shares),
             )

@@ -77,7 +77,7 @@ def convert_corpus(corpus: Corpus, *copies: tuple[SelectSettings, PartFiles]) ->
 
 def _naming_head_rules(sentence: Sentence) -> Sentence:
     """So that the signature of a score against this file can name them."""
-    if not sentence.head_rules:
+    if not sentence.head_rules or sentence.comment_after(HEAD_RULES_COMMENT):
         return sentence
     return replace(
         sentence, comments=[*sentence.comments, HEAD_RULES_COMMENT + sentence.head_rules]

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, ParamSpec
 from pydantic import BaseModel
 
 from regind.automata.learners.own import Code
-from regind.treebank.heads import table_path
+from regind.treebank.conversion.converter import rules_path
+from regind.treebank.conversion.heads import table_path
 from regind.treebank.options import Reading
 
 Arguments = ParamSpec("Arguments")
@@ -72,7 +73,7 @@ class Plan:
             return self.label(value)
         self.runs_code |= isinstance(value, Code)
         if isinstance(value, Reading):
-            paths.append(table_path(value.head_rules))
+            paths.append(rules_path(value.relations) or table_path(value.head_rules))
         if isinstance(value, BaseModel):
             # No stage depends on where the run folder is, so that it can move.
             value = {name: member for name, member in value if name != "output"}

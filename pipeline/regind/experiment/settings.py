@@ -26,6 +26,7 @@ from regind.evaluation.brackets import Convention
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.layers import Key, Layer, Origin, bundled_configs, file_layer, resolve
 from regind.support.errors import RegindError
+from regind.treebank.conversion.converter import own_heads_error, rules_path
 from regind.treebank.options import Draw, Format, Reading, Selection, TagChoice
 
 Item = TypeVar("Item")
@@ -94,6 +95,7 @@ class CorpusSettings(Section):
     test: Several[str] = []
     head_rules: str = "collins"
     marked_heads: bool = False
+    relations: str = "none"
     format: Format = "auto"
     encoding: str | None = None
     tags: TagChoice = "auto"
@@ -115,7 +117,8 @@ class CorpusSettings(Section):
 
     def reading(self) -> Reading:
         return Reading(
-            self.format, self.encoding, self.tags, self.skip_bad, self.head_rules, self.marked_heads
+            *(self.format, self.encoding, self.tags, self.skip_bad),
+            *(self.head_rules, self.marked_heads, self.relations),
         )
 
     def open(self, wsj_sections: Mapping[Part, str] = WSJ_SECTIONS) -> Corpus:
@@ -189,6 +192,8 @@ class Config(Section):
             for key, layer in last.items()
             if layer.origins[key].line and layer.value_at(key) == bundled.value_at(key)
         )
+        if config.chosen("corpus.head_rules") and rules_path(config.corpus.relations):
+            raise own_heads_error(config.corpus.relations)
         return config
 
     @property

@@ -88,14 +88,12 @@ def whole_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
 
 def chain_of(parser: "WholeParser", options: ParseOptions) -> Chain:
     _refuse_viterbi(None, options)
-    builder = parser.phrase_builder if options.phrases else None
     tokeniser = replace(parser.tokeniser, layout=options.layout, offsets=options.offsets)
     if options.abbreviations:
         tokeniser = tokeniser.with_abbreviations(options.abbreviations)
     parser = replace(
-        parser,
+        parser.with_phrases(options.phrases, options.function_tags),
         stop_after=options.stop_after,
-        phrase_builder=builder and replace(builder, function_tags=options.function_tags),
         retag=options.retag,
         confidence=options.confidence,
     )

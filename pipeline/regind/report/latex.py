@@ -150,7 +150,9 @@ def _side_by_side(table: Table, stretch: float) -> Iterator[tuple[Table, _Layout
             yield table, _Layout(font, widths)
             return
     middle = (count + 1) // 2
-    for kept in (range(middle), (0, *range(middle, count))):
+    # The columns of text at the left say whose row it is, so both halves have them.
+    labels = max(1, min([*numeric_columns(table), True].index(True), middle - 1, 3))
+    for kept in (range(middle), (*range(labels), *range(middle, count))):
         half = {
             "columns": [table.columns[at] for at in kept],
             "groups": [table.groups[at] for at in kept] if table.groups else [],

@@ -42,6 +42,7 @@ class Reading:
     skip_bad: bool = False
     head_rules: str = "collins"
     marked_heads: bool = False
+    relations: str = "none"  # "functions", "ud" or a file of rules.
     # The column that "auto" tries first: a model sets it to the one that it was trained on.
     preferred_tags: Literal["xpos", "upos"] = "xpos"
     keep_failures: bool = False  # A parser's empty tree holds the place of its sentence.

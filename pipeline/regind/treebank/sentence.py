@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import count, repeat
 from typing import Literal, NamedTuple
 
 from regind.support.errors import RegindError
@@ -64,6 +65,7 @@ class Sentence:
     spans: list[Span] | None = None  # Each word's place in the raw text that it was cut from.
     confidences: list[float] | None = None  # The probability of each word's head.
     head_rules: str = ""  # The name of the table by which we found its heads, if we did.
+    ruled_upos: list[str] | None = None  # What relation rules gave a tree, which has no `rows`.
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -87,7 +89,9 @@ class Sentence:
     @property
     def upos(self) -> list[str] | None:
         """The universal tags, if the input had some of its own."""
-        column = [row[UPOS] for row in self.rows or ()]
+        if self.rows is None:
+            return self.ruled_upos
+        column = [row[UPOS] for row in self.rows]
         is_own = column.count("_") < len(column) and DERIVED_UPOS_COMMENT not in self.comments
         return column if is_own else None
 
@@ -189,12 +193,18 @@ class Sentence:
         """A fresh CoNLL-U row for each word, with the current heads and relations."""
         heads = ["_"] * len(self) if self.heads is None else map(str, self.heads)
         rows = self.rows or [
-            [str(number), form, "_", "_", tag, "_", "_", "_", "_", "_"]
-            for number, (form, tag) in enumerate(zip(self.forms, self.tags, strict=True), 1)
+            [str(number), form, "_", upos, tag, "_", "_", "_", "_", "_"]
+            for number, form, upos, tag in zip(
+                count(1), self.forms, self.ruled_upos or repeat("_"), self.tags, strict=False
+            )
         ]
         unlabelled = ["dep" if head else "root" for head in self.heads or ()] or ["_"] * len(self)
         words = zip(rows, heads, self.relations or unlabelled, strict=True)
         return [[*row[:HEAD], head, relation, *row[DEPS:]] for row, head, relation in words]
+
+    def with_rows(self) -> "Sentence":
+        """The same sentence with any `ruled_upos` in `rows`, for code that cuts or edits those."""
+        return replace(self, rows=self.columns(), ruled_upos=None) if self.ruled_upos else self
 
     def with_misc(self, key: str, values: Sequence[str | None]) -> "Sentence":
         """The same sentence with `key=value` in each word's MISC, or no such key for None."""

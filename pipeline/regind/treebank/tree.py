@@ -111,6 +111,12 @@ def category(label: str) -> str:
     return match[0] if match and not label.endswith(PHRASE_MARK) else label
 
 
+def function_tags(label: str) -> list[str]:
+    """SBJ and TMP for NP-SBJ-TMP=2."""
+    rest = label[len(category(label)) :]
+    return [tag for tag in re.findall(r"-([^-=|*;]+)", rest) if not tag.isdecimal()]
+
+
 def escape_token(text: str) -> str:
     """A word or label as it can stand between brackets."""
     return _WHITE_SPACE.sub("_", text).replace("(", "-LRB-").replace(")", "-RRB-")

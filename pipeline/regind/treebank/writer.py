@@ -43,7 +43,8 @@ class ConlluWriter:
         self.ids = SentenceIds(given_ids)
 
     def __call__(self, sentence: Sentence) -> str:
-        is_new = not (self._keep_labelled and (sentence.heads is None or sentence.relations))
+        is_kept = self._keep_labelled and (sentence.heads is None or sentence.relations)
+        is_new = bool(sentence.head_rules) or not is_kept
         comments = self.ids.comments_of(sentence, makes_up=is_new)
         if not is_new:
             return _joined(comments, sentence.columns(), sentence)
@@ -52,8 +53,9 @@ class ConlluWriter:
             comments.append(f"# text = {sentence.text or spaced or spelt_out(sentence.tokens())}")
         if not is_normalized("NFC", " ".join(sentence.forms)):
             log.warning("Some words are not in Unicode's NFC, which UD asks for. They are kept so.")
-        if sentence.rows is None and sentence.heads and not sentence.relations:
-            return "\n".join([*comments, DERIVED_UPOS_COMMENT, *_bare_lines(sentence), "\n"])
+        if sentence.rows is None and sentence.heads and not sentence.other_lines:
+            comments += [] if sentence.ruled_upos else [DERIVED_UPOS_COMMENT]
+            return "\n".join([*comments, *_bare_lines(sentence), "\n"])
         rows = sentence.columns()
         if all(row[UPOS] == "_" for row in rows) and (sentence.heads or sentence.is_tagged):
             comments.append(DERIVED_UPOS_COMMENT)
@@ -68,10 +70,17 @@ def _bare_lines(sentence: Sentence) -> list[str]:
     columns = (
         numbers,
         sentence.forms,
-        derived_upos(sentence.tags),
+        sentence.ruled_upos or derived_upos(sentence.tags),
         sentence.tags,
         sentence.required_heads(),
     )
+    if sentence.relations:
+        return [
+            f"{number}\t{form}\t_\t{upos}\t{tag}\t_\t{head}\t{relation}\t_\t_"
+            for number, form, upos, tag, head, relation in zip(
+                *columns, sentence.relations, strict=False
+            )
+        ]
     return [
         f"{number}\t{form}\t_\t{upos}\t{tag}{endings[head]}"
         for number, form, upos, tag, head in zip(*columns, strict=False)

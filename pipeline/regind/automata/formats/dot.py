@@ -11,6 +11,8 @@ def as_dot(excerpt: Excerpt, title: str = "automaton") -> str:
     if excerpt.left_out:
         lines.append(f'  label="{excerpt.left_out}";')
     for state, start in automaton.starts.items():
+        if state not in excerpt.arcs:
+            continue
         label = f' [label="{start:.3g}"]' if len(automaton.start_states) > 1 else ""
         lines.append(f"  start -> {state}{label};")
     for state in sorted(excerpt.arcs):

@@ -35,7 +35,7 @@ class Excerpt(NamedTuple):
 def excerpt_of(
     automaton: Automaton, min_probability: float = 0.0, most_states: float = math.inf
 ) -> Excerpt:
-    """Without the arcs below that probability, and the states that only they lead to."""
+    """Without the arcs and starts below that probability, and the states that only they lead to."""
     leaving: dict[int, list[Arc]] = {state: [] for state in range(automaton.state_count)}
     for arc in sorted(automaton.arcs(), key=lambda arc: -arc.probability):
         if arc.probability >= min_probability:
@@ -43,7 +43,8 @@ def excerpt_of(
     entries: dict[int, Arc | None] = {}
     # Dijkstra's search. A start has no arc, and comes before whatever else ties with it.
     agenda: list[tuple[float, int, tuple[Arc, ...]]]
-    agenda = sorted((-math.log(start), state, ()) for state, start in automaton.starts.items())
+    starts, least = automaton.starts, min(min_probability, max(automaton.starts.values()))
+    agenda = sorted((-math.log(p), state, ()) for state, p in starts.items() if p >= least)
     while agenda and len(entries) < most_states:
         cost, state, by = heapq.heappop(agenda)
         if state not in entries:

@@ -39,7 +39,7 @@ def dev_scores(parser: WholeParser, dev: Sequence[Sentence]) -> Json:
     """
     is_raw = has_text(dev)
     given = raw_document(recorded_text(dev)) if is_raw else dev
-    has_phrases = parser.phrase_builder and not is_raw and all(each.tree for each in dev)
+    has_phrases = "phrases" in parser.provides and not is_raw and all(each.tree for each in dev)
     options = ParseOptions(retag=True, phrases=bool(has_phrases))
     parsed = list(annotate_all(chain_of(parser, options), given))
     punctuation: Punctuation = "none" if is_raw else "auto"

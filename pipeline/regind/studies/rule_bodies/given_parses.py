@@ -1,5 +1,6 @@
 """Another parser's output as a row of the study."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from regind.corpora.reader import read_sentences
@@ -25,8 +26,8 @@ def score_parses_stage(
     """Score them on the selected sentences and, if there is a file for that, on all of them."""
     _, scores, scores_with_fallbacks, all_scores = outputs
     whole, selected = (list(read_part(path, reading)) for path in (whole_test, selected_test))
-    as_parses = Reading(
-        tags=reading.tags, head_rules=reading.head_rules, keep_failures=True, predicted=True
+    as_parses = replace(
+        reading, format="auto", encoding=None, skip_bad=False, keep_failures=True, predicted=True
     )
     predicted = list(read_sentences([parses], as_parses, need="heads"))
     if len(predicted) == len(selected) < len(whole):

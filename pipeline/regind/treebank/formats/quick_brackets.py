@@ -6,13 +6,14 @@ Whatever is at all unusual goes to the full reader, which also explains any erro
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any
 
 from regind.support.text import split_fields
+from regind.treebank.conversion.converter import Converter, labelled_sentence
+from regind.treebank.conversion.relation_rules import Piece
 from regind.treebank.formats.brackets import CODE, MAX_DEPTH, WRAPPERS, read_trees
 from regind.treebank.formats.source import Line, Skipped, Source
-from regind.treebank.heads import HeadRules
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import EMPTY_ELEMENT, Tree, Value, category
 
@@ -49,6 +50,9 @@ class _UnreadTree(Tree):
 class _Pieces(dict[str, tuple[str, str, int]]):
     """What stands between two opening brackets: a label, any word, and how many phrases close."""
 
+    def __init__(self, phrase_label: Callable[[str], str]) -> None:
+        self._phrase_label = phrase_label
+
     def __missing__(self, piece: str) -> tuple[str, str, int]:
         inside, bracket, rest = piece.partition(")")
         fields = split_fields(inside)
@@ -57,7 +61,7 @@ class _Pieces(dict[str, tuple[str, str, int]]):
         if bracket and len(fields) == 2 and not rest.strip(") \t"):
             found = sys.intern(fields[0]), fields[1], rest.count(")")
         elif not bracket and len(fields) == 1 and fields[0] not in WRAPPERS:
-            found = category(fields[0]), "", 0
+            found = self._phrase_label(fields[0]), "", 0
         else:
             raise ValueError(piece)
         if len(self) < _MOST_PIECES_KEPT:
@@ -66,8 +70,11 @@ class _Pieces(dict[str, tuple[str, str, int]]):
 
 
 class QuickReader:
-    def __init__(self, rules: HeadRules, in_full: Callable[[Source], Iterator[Sentence]]) -> None:
-        self._rules, self._in_full, self._pieces = rules, in_full, _Pieces()
+    def __init__(
+        self, converter: Converter, in_full: Callable[[Source], Iterator[Sentence]]
+    ) -> None:
+        self._converter, self._in_full = converter, in_full
+        self._pieces = _Pieces(str if converter.rules else category)
 
     def __call__(self, source: Source) -> Iterator[Sentence]:
         held: list[Line] = []
@@ -98,9 +105,17 @@ class QuickReader:
         if wrappers := int(pieces[0].strip(" \t") in WRAPPERS):
             del pieces[0]
         try:
-            found = self._walk(list(map(self._pieces.__getitem__, pieces)), wrappers)
+            known = list(map(self._pieces.__getitem__, pieces))
         except ValueError:
             return None
+        if rules := self._converter.rules:
+            labelled = rules.convert(known) if _is_one_tree(known, wrappers) else None
+            return (
+                labelled_sentence(labelled, _UnreadTree(text))
+                if labelled and labelled.forms
+                else None
+            )
+        found = self._walk(known, wrappers)
         return Sentence(*found, _UnreadTree(text)) if found and found[0] else None
 
     def _walk(
@@ -112,7 +127,7 @@ class QuickReader:
         labels: list[str] = []
         words: list[int] = []
         above: list[tuple[str, list[str], list[int]]] = []
-        heads, attach, count, surplus = [0] * len(pieces), self._rules.attach, 0, 0
+        heads, attach, count, surplus = [0] * len(pieces), self._converter.heads.attach, 0, 0
         for label, form, closing in pieces:
             if not form:
                 above.append((label, labels, words))
@@ -134,3 +149,8 @@ class QuickReader:
                 labels, words = outer_labels, outer_words
             surplus += 0 if above else 1 + (closing != wrappers)
         return (forms, tags, heads[:count]) if surplus == 1 and not above else None
+
+
+def _is_one_tree(pieces: list[Piece], wrappers: int) -> bool:
+    depths = list(accumulate([-closing if form else 1 for _, form, closing in pieces]))
+    return depths.pop() == -wrappers and min(depths, default=1) > 0

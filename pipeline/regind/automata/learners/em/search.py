@@ -19,7 +19,7 @@ from regind.support.progress import progress
 
 _MOST_STATES = 128
 # In [symbol, source, target]. About ten float32 arrays of that size are alive at once.
-_MOST_CELLS_SEARCHED, _MOST_CELLS = 1 << 23, 1 << 26
+_MOST_CELLS_SEARCHED, _MOST_CELLS = 1 << 23, 1 << 25
 
 _STEPS_AFTER_SPLITTING, _STEPS_AFTER_MERGING = 320, 100
 _SHRINKING = 0.8

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from regind.resources import DATA
 from regind.support.errors import RegindError, quoted
-from regind.support.files import digest
 from regind.support.text import read_lines, split_fields
 from regind.treebank.tree import EMPTY_ELEMENT, INDUCED_ROOT, PHRASE_MARK, Tree, category
 
@@ -36,7 +35,6 @@ class HeadSearch(NamedTuple):
 
 @dataclass
 class HeadRules:
-    name: str = ""  # For signatures.
     searches: dict[str, list[HeadSearch]] = field(default_factory=dict)
     punctuation: set[str] = field(default_factory=set)
     conjunctions: set[str] = field(default_factory=set)
@@ -165,7 +163,7 @@ def table_path(name: str) -> Path:
 
 def load_head_rules(name: str, marked: bool = False) -> HeadRules:
     path = table_path(name)
-    rules = HeadRules(_signed_name(name, path) + "+marked" * marked, marked=marked)
+    rules = HeadRules(marked=marked)
     for number, line in enumerate(read_lines(path), 1):
         fields = split_fields(line.replace("{", " { ").replace("}", " } "))
         if not fields or fields[0].startswith("#"):
@@ -184,13 +182,6 @@ def load_head_rules(name: str, marked: bool = False) -> HeadRules:
     if not rules.searches:
         raise RegindError("the head-rule table has no rows", _ROW_FORM, path)
     return rules
-
-
-def _signed_name(name: str, path: Path) -> str:
-    """A table of the user's own goes by its content too, since its file may be edited."""
-    if name.lower() in BUNDLED_TABLES:
-        return name.lower()
-    return f"{re.sub(r'[^A-Za-z0-9._-]', '_', path.name)}@{digest(path)[:8]}"
 
 
 def _parse_search(fields: list[str]) -> HeadSearch:

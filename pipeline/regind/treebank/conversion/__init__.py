@@ -1,0 +1,1 @@
+"""From phrase-structure trees to dependencies: heads and relations, by tables."""

@@ -1,0 +1,167 @@
+import json
+from pathlib import Path
+
+import nltk
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import regind as package
+from regind.corpora.catalogue import DEMO
+from regind.corpora.reader import read_sentences
+from regind.treebank.conversion.converter import Converter
+from regind.treebank.options import Reading
+from regind.treebank.sentence import find_cycle
+from regind.treebank.tree import Tree
+from tests.helpers import assert_valid_conllu
+
+UD = Converter(Reading(relations="ud"))
+# Synthetic trees, with each word's head and relation by the UD guidelines.
+CONSTRUCTIONS = {
+    "(S (NP-SBJ-1 (PRP It)) (VP (VBZ has) (VP (VBN been) (VP (VBN sold) (NP (-NONE- *-1))))))": (
+        "4:nsubj:pass 4:aux 4:aux:pass 0:root"
+    ),
+    "(S (NP (PRP It)) (VP (VBZ is) (PP (IN in) (NP (NP (NNP Ann) (POS 's)) (NN barn)))))": (
+        "6:nsubj 6:cop 6:case 6:nmod:poss 4:case 0:root"
+    ),
+    "(S (NP-SBJ (EX There)) (VP (MD may) (VP (VB be) (NP-PRD (NN rain)))))": (
+        "3:expl 3:aux 0:root 3:nsubj"
+    ),
+    "(NP (NNS oats) (, ,) (NNS peas) (CC and) (NNS beans))": "0:root 3:punct 1:conj 5:cc 1:conj",
+    "(NP (NP (NNS oats)) (CONJP (RB as) (RB well) (IN as)) (NP (NNS peas)))": (
+        "0:root 5:cc 2:fixed 2:fixed 1:conj"
+    ),
+    "(NP (NP (NN barn)) (SBAR (WHNP-1 (WDT which)) (S (NP-SBJ (PRP we)) (VP (VBD slept) "
+    "(PP (IN in) (NP (-NONE- *T*-1)))))))": "0:root 4:obl 4:nsubj 1:acl:relcl 2:case",
+    "(NP (NP (NN barn)) (SBAR (WHNP (WDT which)) (S (VP (VBD burned)))))": (
+        "0:root 3:nsubj 1:acl:relcl"
+    ),
+    "(S (NP-SBJ (NNP Ann) (NNP Lee)) (VP (VBZ wants) (S (NP-SBJ (PRP us)) (VP (TO to) "
+    "(VP (VB pay) (NP (QP ($ $) (CD 4) (CD million))))))))": (
+        "3:nsubj 1:flat 0:root 3:obj 6:mark 3:xcomp 6:obj 9:compound 7:nummod"
+    ),
+}
+
+
+def converted(text, **reading):
+    Path("trees.mrg").write_text(text, encoding="utf-8")
+    return list(read_sentences([Path("trees.mrg")], Reading(**reading), need="heads"))
+
+
+def arcs_of(sentence):
+    return " ".join(map("{}:{}".format, sentence.heads, sentence.relations))
+
+
+@pytest.mark.parametrize(("tree", "arcs"), CONSTRUCTIONS.items())
+def test_constructions(regind, tree, arcs):
+    (sentence,) = converted(tree, relations="ud")
+    assert arcs_of(sentence) == arcs == arcs_of(UD.sentence(sentence.tree))
+
+
+def test_relations_correct_the_universal_tags(regind):
+    text = "(S (NP (DT That)) (VP (VBZ is) (ADJP (JJ odd)) (SBAR (IN if) (S (ADJP (JJ true))))))"
+    assert converted(text, relations="ud")[0].upos == ["PRON", "AUX", "ADJ", "SCONJ", "ADJ"]
+
+
+def test_function_tags_as_relations(regind):
+    text = """(S (NP-SBJ=2 (DT A) (NN cat))
+        (VP (VBD slept) (NP (-NONE- *)) (PP (IN in)) (ADVP-LOC-PRD (RB here))))"""
+    (sentence,) = converted(text, relations="functions")
+    assert arcs_of(sentence) == "2:dep 3:sbj 0:root 3:pp 3:loc-prd"
+
+
+leaves = st.sampled_from(
+    [
+        ("NN", "cat"),
+        ("CC", "and"),
+        (",", ","),
+        ("VBZ", "is"),
+        ("HYPH", "-"),
+        ("IN", "of"),
+        ("TO", "to"),
+        ("-NONE-", "*T*-1"),
+    ]
+).map(lambda leaf: Tree(leaf[0], [], leaf[1]))
+labels = st.sampled_from(["S", "NP", "NP-SBJ", "VP", "PP", "SBAR", "WHNP-1", "ADVP", "QP"])
+
+
+@given(
+    st.recursive(
+        leaves, lambda inner: st.builds(Tree, labels, st.lists(inner, min_size=1, max_size=5))
+    )
+)
+def test_any_tree_gives_a_tree(tree):
+    sentence = UD.sentence(Tree("S", [tree, Tree("NN", [], "end")]))
+    assert not find_cycle(sentence.heads)
+    assert [relation == "root" for relation in sentence.relations] == [
+        not h for h in sentence.heads
+    ]
+    assert sentence.heads.count(0) == 1
+
+
+def test_the_command_and_python_give_valid_conllu(regind):
+    Path("few.mrg").write_text("".join(DEMO.read_text().splitlines(keepends=True)[:60]))
+    text = regind("convert", "few.mrg", "--relations", "ud").stdout
+    assert_valid_conllu(text)
+    assert "# source = few.mrg, tree 2\n" in text
+    Path("few.conllu").write_text(text, encoding="utf-8")
+    scores = regind("evaluate", "few.mrg", "few.conllu", "--relations", "ud", "--json").stdout
+    assert (json.loads(scores)["las"], "|heads:ud|" in scores) == (1, True)
+    trees = [nltk.Tree.fromstring(tree) for tree in CONSTRUCTIONS]
+    assert (
+        package.extract(trees, relations="ud")["NN", "right"]
+        != package.extract(trees)["NN", "right"]
+    )
+    for flags in (("--head-rules", "collins"), ("--marked-heads",)):
+        assert (
+            "own heads"
+            in regind("convert", "few.mrg", "--relations", "ud", *flags, fails=True).output
+        )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("relaton obj NP", "Did you mean 'relation'"),
+        ("head middle NP", "cannot follow `head`"),
+        ("relation Obj NP", "cannot be a relation"),
+        ("relation obj in(VP", "is no condition"),
+        ("relation obj rigth", "is no condition"),
+        ("relation obj @verbs", "no set 'verbs'"),
+        ("head first head(NP)", "cannot look at 'head'"),
+        ("relation obj to(+9)", "names no sibling"),
+    ],
+)
+def test_a_mistake_in_a_rule_file_gets_its_line(regind, line, message):
+    Path("mine.txt").write_text(f"head last NN  # a comment\nrelation x \\#|DT\n{line}\n")
+    output = regind("convert", "demo", "--relations", "mine.txt", fails=True).output
+    assert "mine.txt, line 3" in output
+    assert message in output
+
+
+def test_rules_of_ones_own(regind):
+    Path("mine.txt").write_text("head last NN  # a comment\nrelation x \\#|DT left\n")
+    (sentence,) = converted("(NP (# #) (JJ odd) (NN cat) (DT a))", relations="mine.txt")
+    assert arcs_of(sentence) == "3:x 3:dep 0:root 3:dep"
+
+
+def test_a_parser_gives_ud_relations_and_its_usual_phrases(fixtures):
+    trees = package.read("demo:dev", trees=True)[:40]
+    plain, labelled = (package.train(trees, fast=True, relations=each) for each in ("none", "ud"))
+    text = "The baker slept near the mill."
+    (ours,), (usual,) = labelled(text).sentences, plain(text).sentences
+    assert ours.tree == usual.tree
+    assert [(word.upos, word.head, word.deprel) for word in ours.words[1:4]] == [
+        ("NOUN", 3, "nsubj"),
+        ("VERB", 0, "root"),
+        ("ADP", 6, "case"),
+    ]
+    stored = package.load(fixtures / "formats/parser-ud-trees-4.model")
+    assert repr(stored) == "<Model that gives tags, heads, relations, phrases for raw text>"
+    assert stored(text).sentences[0].tree.leaves() == [word.form for word in ours.words]
+
+
+def test_gum_against_its_annotated_dependencies(corpora):
+    gold, trees = (f"{corpora}/{name}/dev" for name in ("gum-ud", "gum-trees"))
+    parses = package.read(trees, relations="ud")
+    assert package.evaluate(gold, parses)["las"] > 0.87
