@@ -12,6 +12,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from regind.corpora.reader import read_sentences
+from regind.treebank.options import Reading
 from tests.encoder.tiny import save_tiny_encoder
 
 # isort: split
@@ -50,7 +52,7 @@ def with_weights(parser, weights):
 def stored_alone(tmp_path_factory, tiny, sentences):
     """A model in which the network has all the weight, so that its own faults show."""
     options = ParserOptions(fast=True, iterations=3, encoder=str(tiny))
-    parser = train_parser(sentences[:200], options, sentences[200:230])
+    parser = train_parser(sentences[:-30][:200], options, sentences[:230][-30:])
     path = tmp_path_factory.mktemp("encoded") / "model"
     write_parser(path, with_weights(parser, ALONE))
     return path
@@ -183,3 +185,13 @@ def test_the_phrases_that_nest_equal_those_of_enumeration(length, seed):
     )
     found = nesting_phrases(phrases, np.array(list(gains.values())))
     assert sum(map(gains.get, found)) == pytest.approx(best)
+
+
+def test_marginals_and_ud_relations_with_an_encoder(tmp_path_factory, tiny):
+    trees = list(read_sentences([DEMO], Reading(relations="ud"), need="tree"))[:90]
+    model = package.load(stored_alone(tmp_path_factory, tiny, trees))
+    sentence, marginals = model(TEXT).sentences[1], model.marginals(TEXT)[1]
+    assert sentence.tree.leaves() == [word.form for word in sentence.words]
+    assert "root" in [word.deprel for word in sentence.words]
+    for word in sentence.words:
+        assert marginals[word.id - 1, word.head] == pytest.approx(word.confidence, abs=1e-3)

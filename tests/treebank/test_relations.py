@@ -63,11 +63,16 @@ def test_relations_correct_the_universal_tags(regind):
     assert converted(text, relations="ud")[0].upos == ["PRON", "AUX", "ADJ", "SCONJ", "ADJ"]
 
 
+def test_a_space_at_a_words_edge_is_dropped(regind):
+    assert converted("(NP (NN a\u2009) (NN \u00a0b))", relations="ud")[0].forms == ["a", "b"]
+
+
 def test_function_tags_as_relations(regind):
     text = """(S (NP-SBJ=2 (DT A) (NN cat))
         (VP (VBD slept) (NP (-NONE- *)) (PP (IN in)) (ADVP-LOC-PRD (RB here))))"""
     (sentence,) = converted(text, relations="functions")
     assert arcs_of(sentence) == "2:dep 3:sbj 0:root 3:pp 3:loc-prd"
+    assert converted(text, relations="functions", skip_bad=True) == [sentence]  # The full reader.
 
 
 leaves = st.sampled_from(

@@ -11,7 +11,7 @@ from regind.corpora.pauses import may_pause, shows_format, with_pauses
 from regind.support.errors import RegindError, location
 from regind.support.pipes import LineFeed
 from regind.support.text import SPACES, STANDARD_STREAM, bare_line, printable, read_lines
-from regind.treebank.conversion.converter import FUNCTIONS, Converter
+from regind.treebank.conversion.converter import Converter
 from regind.treebank.formats import brackets, columns, strings, tagged
 from regind.treebank.formats import column_variants as variants
 from regind.treebank.formats.corpus_search import is_corpus_search, read_corpus_search
@@ -174,8 +174,9 @@ class FileReader:
             return self._converted_trees(source, trees)
         if chosen in _OF_TREES:
             source = variants.from_ontonotes(source) if chosen == "ontonotes" else source
-            needs_nodes = self.need == "tree" or self.reading.relations.lower() == FUNCTIONS
-            is_usual = not (needs_nodes or self.reading.skip_bad or self.reading.marked_heads)
+            is_usual = not (
+                self.need == "tree" or self.reading.skip_bad or self.reading.marked_heads
+            )
             return (
                 self.quick_trees(source)
                 if is_usual and chosen == "brackets"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from regind.resources import DATA
@@ -9,7 +10,7 @@ from regind.support.errors import RegindError, quoted
 from regind.support.files import digest
 from regind.support.text import read_lines
 from regind.treebank.conversion.heads import BUNDLED_TABLES, HeadRules, load_head_rules, table_path
-from regind.treebank.conversion.relation_rules import Labelled, RelationRules, pieces_of
+from regind.treebank.conversion.relation_rules import Labelled, Piece, RelationRules, pieces_of
 from regind.treebank.conversion.rule_file import read_rules
 from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence
@@ -60,9 +61,10 @@ class Converter:
         """`bottom_up` is the tree's nodes, if they are at hand."""
         if self.rules:
             return labelled_sentence(self.rules.convert(pieces_of(tree)), tree)
-        nodes = list(tree.bottom_up() if bottom_up is None else bottom_up)
-        forms, tags, heads = self.heads.convert(nodes)
-        relations = _functions(nodes, heads) if self.has_relations and forms else None
+        forms, tags, heads = self.heads.convert(
+            tree.bottom_up() if bottom_up is None else bottom_up
+        )
+        relations = function_relations(pieces_of(tree), heads) if self.has_relations else None
         return Sentence(forms, tags, heads, tree, relations=relations)
 
 
@@ -71,24 +73,28 @@ def labelled_sentence(converted: Labelled, tree: Tree) -> Sentence:
     return Sentence(forms, tags, heads, tree, relations=relations, ruled_upos=upos)
 
 
-def _functions(bottom_up: Iterable[Tree], heads: Sequence[int]) -> list[str]:
+def function_relations(pieces: Iterable[Piece], heads: Sequence[int]) -> list[str]:
     """By the largest phrase that each word heads: its function tags, or else its category."""
-    relations, finished = ["dep"] * len(heads), list[int]()  # Head words, with 0 for none.
-    count = 0
-    for node in bottom_up:
-        if node.word is not None:
-            count += node.label != EMPTY_ELEMENT
-            finished.append(count if node.label != EMPTY_ELEMENT else 0)
-            continue
-        first = len(finished) - len(node.children)
-        words = set(finished[first:]) - {0}
-        head = next((word for word in words if heads[word - 1] not in words), 0)
-        finished[first:] = [head]
-        if head:
-            relations[head - 1] = (
-                "-".join(function_tags(node.label)) or category(node.label)
-            ).lower()
+    relations, count = ["dep"] * len(heads), 0
+    # For each open phrase its label and first word, and the words in them that head a child.
+    still_open, tops = list[tuple[str, int, int]](), list[int]()
+    for label, form, closing in pieces:
+        if not form:
+            still_open.append((label, count + 1, len(tops)))
+        elif label != EMPTY_ELEMENT:
+            tops.append(count := count + 1)
+        while closing and still_open:
+            closing -= 1
+            phrase, first_word, first_top = still_open.pop()
+            for word in tops[first_top:]:
+                if not first_word <= heads[word - 1] <= count:
+                    relations[word - 1], tops[first_top:] = _function_of(phrase), [word]
     return [relation if head else "root" for relation, head in zip(relations, heads, strict=True)]
+
+
+@lru_cache(maxsize=1 << 14)
+def _function_of(label: str) -> str:
+    return ("-".join(function_tags(label)) or category(label)).lower()
 
 
 def _signed(path: Path) -> str:

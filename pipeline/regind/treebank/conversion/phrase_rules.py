@@ -1,9 +1,10 @@
 """What the rules make of one phrase: its head, and each other child's governor and relation."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from regind.treebank.conversion.rule_file import NEXT, OFFSETS, SELF, UP, Rule, RuleFile
+from regind.treebank.conversion.rule_file import NEXT, OFFSETS, SELF, UP, Condition, Rule, RuleFile
 
 Features = frozenset[str]  # All that the rules can ask about a node, and that is true of it.
 
@@ -25,10 +26,23 @@ class Analysis(NamedTuple):
     arcs: tuple[tuple[int, int, str], ...]  # Dependent, governor and relation.
 
 
+class _Prepared(NamedTuple):
+    """A rule with its conditions apart, by how often they must be checked."""
+
+    number: int
+    of_phrase: tuple[Condition, ...]
+    of_child: tuple[Condition, ...]
+    rule: Rule  # With the rest, which look at the siblings.
+
+
 class PhraseRules:
     def __init__(self, file: RuleFile) -> None:
-        self._rules = file.rules
-        self._candidates: dict[tuple[str, Features, Features], list[tuple[int, Rule]]] = {}
+        self._rules = {
+            kind: [_prepared(*each) for each in enumerate(file.rules[kind])]
+            for kind in ("head", "relation")
+        }
+        self._for_phrase = lru_cache(_MEMO_SIZE)(self._that_suit_phrase)
+        self._for_child = lru_cache(_MEMO_SIZE)(self._that_suit_child)
 
     def analyse(self, phrase: Phrase) -> Analysis:
         head, count = self._head(phrase), len(phrase.children)
@@ -40,9 +54,7 @@ class PhraseRules:
         return Analysis(head, tuple((at, governors[at], rules[at].result) for at in rules))
 
     def asked_outside(self, label: Features) -> Features:
-        rules = [
-            rule for kind in ("head", "relation") for _, rule in self._narrowed_to(kind, label)
-        ]
+        rules = [each.rule for kind in self._rules for each in self._for_phrase(kind, label)]
         asked = (c.features for rule in rules for c in rule.conditions if c.role == "outside")
         return frozenset().union(*asked)
 
@@ -50,7 +62,7 @@ class PhraseRules:
         """The earliest rule that fits any child chooses the first or the last that it fits."""
         best, head = len(self._rules["head"]), 0
         for at, child in enumerate(phrase.children):
-            for number, rule in self._for("head", phrase.label, child):
+            for number, _, _, rule in self._for_child("head", phrase.label, child):
                 if number > best or (number == best and rule.result == "first"):
                     break
                 if _fits(rule, phrase, at, head):
@@ -60,25 +72,16 @@ class PhraseRules:
 
     def _relation(self, phrase: Phrase, at: int, head: int) -> Rule:
         wrong_side = "right" if at < head else "left"
-        for _, rule in self._for("relation", phrase.label, phrase.children[at]):
+        for _, _, _, rule in self._for_child("relation", phrase.label, phrase.children[at]):
             if rule.side != wrong_side and _fits(rule, phrase, at, head):
                 return rule
         return Rule(UNKNOWN_RELATION, ())
 
-    def _for(self, kind: str, label: Features, child: Features) -> list[tuple[int, Rule]]:
-        """The rules that suit such a child in such a phrase, with their remaining conditions."""
-        if (found := self._candidates.get((kind, label, child))) is None:
-            if len(self._candidates) > _MEMO_SIZE:
-                self._candidates.clear()
-            found = self._candidates[kind, label, child] = _narrowed(
-                self._narrowed_to(kind, label), SELF, child
-            )
-        return found
+    def _that_suit_phrase(self, kind: str, label: Features) -> list[_Prepared]:
+        return [each for each in self._rules[kind] if _all_hold(each.of_phrase, label)]
 
-    def _narrowed_to(self, kind: str, label: Features) -> list[tuple[int, Rule]]:
-        if (key := (kind, label, _ABSENT)) not in self._candidates:
-            self._candidates[key] = _narrowed(list(enumerate(self._rules[kind])), "in", label)
-        return self._candidates[key]
+    def _that_suit_child(self, kind: str, label: Features, child: Features) -> list[_Prepared]:
+        return [each for each in self._for_phrase(kind, label) if _all_hold(each.of_child, child)]
 
 
 def first_that_fits(rules: Sequence[Rule], nodes: Mapping[str, Features]) -> str | None:
@@ -89,19 +92,19 @@ def first_that_fits(rules: Sequence[Rule], nodes: Mapping[str, Features]) -> str
     return None
 
 
-def _narrowed(
-    rules: Sequence[tuple[int, Rule]], role: str, node: Features
-) -> list[tuple[int, Rule]]:
-    """Those whose conditions on one role hold of this node, without those conditions."""
-    narrowed = []
-    for number, rule in rules:
-        for own, features, is_negated in rule.conditions:
-            if own == role and features.isdisjoint(node) != is_negated:
-                break
-        else:
-            rest = tuple([each for each in rule.conditions if each.role != role])
-            narrowed.append((number, Rule(rule.result, rest, rule.side, rule.governor)))
-    return narrowed
+def _prepared(number: int, rule: Rule) -> _Prepared:
+    of_phrase, of_child = (
+        tuple(each for each in rule.conditions if each.role == role) for role in ("in", SELF)
+    )
+    rest = tuple(each for each in rule.conditions if each.role not in ("in", SELF))
+    return _Prepared(number, of_phrase, of_child, rule._replace(conditions=rest))
+
+
+def _all_hold(conditions: Sequence[Condition], node: Features) -> bool:
+    for _, features, is_negated in conditions:  # noqa: SIM110, since `all` is twice as slow.
+        if features.isdisjoint(node) != is_negated:
+            return False
+    return True
 
 
 def _fits(rule: Rule, phrase: Phrase, at: int, head: int) -> bool:

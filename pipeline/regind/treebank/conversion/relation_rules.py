@@ -74,7 +74,7 @@ class RelationRules:
                 label, children, words = self._label(name), [], []
                 continue
             if name != EMPTY_ELEMENT:
-                forms.append(form)
+                forms.append(form.strip() or form)  # UD lets no word end in a thin space.
                 tags.append(name)
                 leaves.append(leaf := self._word(name, form))
                 children.append(leaf)
@@ -86,7 +86,7 @@ class RelationRules:
             while closing and above:
                 closing -= 1
                 if words:
-                    self._close((label, children, words), above, heads, relations)
+                    self._close(label, children, words, above, heads, relations)
                     if label.gap and self._moves(above[-1]):
                         waiting[label.gap] = above[-1], above[-1][2][-1]
                 label, children, words = above.pop()
@@ -94,10 +94,15 @@ class RelationRules:
         return Labelled(forms, tags, _settled(heads)[1:], relations[1:], upos)
 
     def _close(
-        self, phrase: _Open, above: list[_Open], heads: list[int], relations: list[str]
+        self,
+        label: _Label,
+        children: list[Features],
+        words: list[int],
+        above: list[_Open],
+        heads: list[int],
+        relations: list[str],
     ) -> None:
         """Attach a phrase's children, and make it a child of the phrase above."""
-        label, children, words = phrase
         outside = _outside(label, above) if label.asked_outside and len(words) > 1 else _NOTHING
         (head, arcs), features = self._phrase(label.features, outside, *children)
         for dependent, governor, relation in arcs:

@@ -10,7 +10,7 @@ from itertools import accumulate, chain
 from typing import Any
 
 from regind.support.text import split_fields
-from regind.treebank.conversion.converter import Converter, labelled_sentence
+from regind.treebank.conversion.converter import Converter, function_relations, labelled_sentence
 from regind.treebank.conversion.relation_rules import Piece
 from regind.treebank.formats.brackets import CODE, MAX_DEPTH, WRAPPERS, read_trees
 from regind.treebank.formats.source import Line, Skipped, Source
@@ -74,7 +74,7 @@ class QuickReader:
         self, converter: Converter, in_full: Callable[[Source], Iterator[Sentence]]
     ) -> None:
         self._converter, self._in_full = converter, in_full
-        self._pieces = _Pieces(str if converter.rules else category)
+        self._categories, self._whole_labels = _Pieces(category), _Pieces(str)
 
     def __call__(self, source: Source) -> Iterator[Sentence]:
         held: list[Line] = []
@@ -105,18 +105,24 @@ class QuickReader:
         if wrappers := int(pieces[0].strip(" \t") in WRAPPERS):
             del pieces[0]
         try:
-            known = list(map(self._pieces.__getitem__, pieces))
+            return self._converted(pieces, wrappers, _UnreadTree(text))
         except ValueError:
             return None
+
+    def _converted(self, texts: list[str], wrappers: int, tree: Tree) -> Sentence | None:
         if rules := self._converter.rules:
-            labelled = rules.convert(known) if _is_one_tree(known, wrappers) else None
-            return (
-                labelled_sentence(labelled, _UnreadTree(text))
-                if labelled and labelled.forms
-                else None
+            pieces = list(map(self._whole_labels.__getitem__, texts))
+            labelled = rules.convert(pieces) if _is_one_tree(pieces, wrappers) else None
+            return labelled_sentence(labelled, tree) if labelled and labelled.forms else None
+        found = self._walk(list(map(self._categories.__getitem__, texts)), wrappers)
+        if not found or not found[0]:
+            return None
+        sentence = Sentence(*found, tree)
+        if self._converter.has_relations:
+            sentence.relations = function_relations(
+                map(self._whole_labels.__getitem__, texts), found[2]
             )
-        found = self._walk(known, wrappers)
-        return Sentence(*found, _UnreadTree(text)) if found and found[0] else None
+        return sentence
 
     def _walk(
         self, pieces: list[tuple[str, str, int]], wrappers: int
