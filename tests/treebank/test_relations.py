@@ -135,6 +135,14 @@ def test_the_command_and_python_give_valid_conllu(regind):
         ("relation obj @verbs", "no set 'verbs'"),
         ("head first head(NP)", "cannot look at 'head'"),
         ("relation obj to(+9)", "names no sibling"),
+        ("relation obj NP-SBJ", "NP -SBJ"),
+        ("relation obj in(NP)|in(VP)", "one role"),
+        ("relation obj NP|!PP", "one role"),
+        ("relation obj NP,PP", "between alternatives"),
+        ("relation obj in(vp)", "=word"),
+        ("relation obj left right", "is no condition"),
+        ("relation obj >nsbj", "no rule gives"),
+        ("upos NOUN as(nsbj)", "no rule gives"),
     ],
 )
 def test_a_mistake_in_a_rule_file_gets_its_line(regind, line, message):
@@ -142,6 +150,20 @@ def test_a_mistake_in_a_rule_file_gets_its_line(regind, line, message):
     output = regind("convert", "demo", "--relations", "mine.txt", fails=True).output
     assert "mine.txt, line 3" in output
     assert message in output
+
+
+def test_skipped_trees_keep_their_numbers(regind):
+    text = "(S (NN a))\n(S (NN b) oops (NN c))\n(S (-NONE- *))\n(S (NN d))\n"
+    sources = [each.comments[0] for each in converted(text, relations="ud", skip_bad=True)]
+    assert sources == ["# source = trees.mrg, tree 1", "# source = trees.mrg, tree 4"]
+
+
+def test_what_has_no_relations_gets_a_warning(regind):
+    regind("convert", "demo:dev", "-o", "plain.conllu")
+    assert "left as they are" in regind("convert", "plain.conllu", "--relations", "ud").stderr
+    scored = regind("evaluate", "demo:dev", "plain.conllu", "--relations", "functions").stderr
+    assert "no relations" in scored
+    assert "left as they are" not in scored
 
 
 def test_rules_of_ones_own(regind):

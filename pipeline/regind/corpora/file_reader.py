@@ -51,6 +51,7 @@ class FileReader:
         self.quick_trees = QuickReader(self.converter, self._trees)
         self.skipped = Skipped()
         self.guessed_plain = False
+        self.unconverted = ""  # A file that should have got relations, but has no trees.
         self.tag_choice = TagChooser(reading)
 
     def read_file(self, path: Path) -> Iterator[Sentence]:
@@ -77,8 +78,8 @@ class FileReader:
             self._confirm_format(path, feed, chosen)
 
     def _checked(self, source: Source, chosen: Format, opening: list[str]) -> Iterator[Sentence]:
-        empty, sentences = True, self._sentences(source, chosen, opening)
-        for sentence in self._with_origins(sentences) if chosen in _OF_TREES else sentences:
+        empty, sentences = True, self._noted(source, chosen, opening)
+        for sentence in sentences:
             empty = False
             if self.need in ("words", "text") and chosen in ("plain", "tagged"):
                 strings.drop_sentence_markers(source, sentence)
@@ -99,22 +100,42 @@ class FileReader:
         if empty:
             self.skipped.add("file with no sentences", source.path)
 
-    def _with_origins(self, converted: Iterable[Sentence]) -> Iterator[Sentence]:
+    def _noted(self, source: Source, chosen: Format, opening: list[str]) -> Iterator[Sentence]:
+        sentences = self._sentences(source, chosen, opening)
+        if chosen in _OF_TREES:
+            return self._with_origins(sentences, source.path)
+        wants_relations = self.converter.has_relations and not self.reading.predicted
+        return self._noting_unconverted(sentences) if wants_relations else sentences
+
+    def _with_origins(self, converted: Iterable[Sentence], path: str) -> Iterator[Sentence]:
         """Each sentence of one file of trees notes how it was converted, and from which tree."""
-        name = ""
-        for number, sentence in enumerate(converted, 1):
+        name = printable(location("/".join(Path(path).parts[-2:])))
+        number, skipped = 0, self.skipped.trees
+        for sentence in converted:
             sentence.head_rules = self.converter.name
-            if self.converter.has_relations:
-                name = name or printable(location(Path(sentence.path).name))
-                sentence.comments = [
-                    f"# source = {name}, tree {number}",
-                    HEAD_RULES_COMMENT + sentence.head_rules,
-                ]
+            if not self.converter.has_relations:
+                yield sentence
+                continue
+            number += 1 + self.skipped.trees - skipped
+            source = f"# source = {name}, tree {number}"
+            sentence.comments = [source, HEAD_RULES_COMMENT + sentence.head_rules]
+            yield sentence
+            skipped = self.skipped.trees
+
+    def _noting_unconverted(self, sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+        for sentence in sentences:
+            if sentence.heads and len(sentence) > 1 and not sentence.is_labelled:
+                self.unconverted = self.unconverted or sentence.path
             yield sentence
 
     def report(self) -> None:
         """Log what was skipped, and what had to be guessed."""
         self.skipped.report()
+        if self.unconverted:
+            log.warning(
+                "--relations is for trees. The dependencies of %s are left as they are.",
+                location(self.unconverted),
+            )
         if self.guessed_plain:
             log.info("The input is read as bare strings, one a line; --format chooses.")
         if self.need in _USES_HEADS:

@@ -3,6 +3,7 @@
 Where the two files cut the text differently, each of UAS, LAS and the tags' scores is an F1.
 """
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -20,6 +21,8 @@ from regind.support.errors import RegindError
 from regind.support.stored import Json
 from regind.treebank.sentence import Sentence
 from regind.version import VERSION
+
+log = logging.getLogger(__name__)
 
 Metric = Literal["words", "pos", "uas", "las", "tagging", "upos", "xpos", "feats", "lemmas"]
 METRICS: tuple[Metric, ...] = ("words", "pos", "uas")
@@ -83,12 +86,13 @@ def score_attachment(
     """With `strict`, a fallback parse scores 0. `in_full` adds relations, tags and boundaries."""
     counts: list[Counter[str]] = []
     rules, missed, is_recut, is_labelled = set(), MissedMarks(), False, False
-    conventions = HeadConventions()
+    conventions, has_relations = HeadConventions(), False
     for passage in passages(gold, predicted):
         for truth in passage.gold:
             rules.add(rule := usual_rule(truth) if punctuation == "auto" else punctuation)
             missed.watch(truth, punctuation_marks(truth, rule))
             is_labelled |= truth.is_labelled
+        has_relations |= any(guess.is_labelled for guess in passage.predicted)
         paired = paired_passage(passage, strict, punctuation, in_full)
         counts += _count(paired)
         conventions.note_tables(passage)
@@ -96,6 +100,8 @@ def score_attachment(
             conventions.watch(paired)
         is_recut |= passage.cuttings is not None
     conventions.warn_if_different()
+    if in_full and is_labelled and not has_relations:
+        log.warning("The parses have no relations, so LAS counts little but their roots.")
     if punctuation in ("auto", "ptb", "upos"):
         missed.warn("--punctuation unicode goes by the characters instead.")
 

@@ -94,7 +94,7 @@ def function_relations(pieces: Iterable[Piece], heads: Sequence[int]) -> list[st
 
 @lru_cache(maxsize=1 << 14)
 def _function_of(label: str) -> str:
-    return ("-".join(function_tags(label)) or category(label)).lower()
+    return ("-".join(function_tags(label)) or category(label) or "dep").lower()
 
 
 def _signed(path: Path) -> str:

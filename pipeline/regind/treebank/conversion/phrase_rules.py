@@ -4,11 +4,19 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from regind.treebank.conversion.rule_file import NEXT, OFFSETS, SELF, UP, Condition, Rule, RuleFile
+from regind.treebank.conversion.rule_file import (
+    NEXT,
+    OFFSETS,
+    SELF,
+    UNKNOWN_RELATION,
+    UP,
+    Condition,
+    Rule,
+    RuleFile,
+)
 
 Features = frozenset[str]  # All that the rules can ask about a node, and that is true of it.
 
-UNKNOWN_RELATION = "dep"
 RAISED = -1  # As a governor: whatever the phrase itself will depend on.
 
 _ABSENT: Features = frozenset(["NONE"])  # A sibling beyond the phrase's edge.

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from regind.support.text import split_fields
 from regind.treebank.universal_tags import UNIVERSAL_TAGS
 
 SELF, NEXT, UP = "self", "next", "up"
+UNKNOWN_RELATION = "dep"
 OFFSETS = {f"{offset:+d}": offset for offset in (-3, -2, -1, 1, 2, 3)}
 
 # What the conditions of each kind of rule may look at.
@@ -23,6 +25,12 @@ _ROLES = {
 }
 _KEYWORDS = (*_ROLES, "set", "words")
 _CONDITION = re.compile(r"(!?)(?:([a-z]+|[+-][0-9]+)\((.+)\)|([^()]+))")
+_SLIPS = {
+    r"[()]|^!.": "Write one role and one ! for each condition, as in !in(NP|VP).",
+    r"^\w+-[A-Z]": "A function tag is a condition of its own, as in NP -SBJ.",
+    r"\w,\w": "Write | between alternatives.",
+    r"^[a-z]+$": "Write a word as =word, and a label in small letters after a backslash.",
+}
 _RELATION = re.compile(r"[a-z]+(:[a-z]+)?")
 
 
@@ -54,7 +62,7 @@ class RuleFile:
 
 
 def read_rules(lines: Iterable[str], path: Path | str) -> RuleFile:
-    file = RuleFile()
+    file, asked = RuleFile(), dict[str, int]()  # The line that first asks about each relation.
     for number, line in enumerate(lines, 1):
         fields = split_fields(re.sub(r"(^|\s)#.*", "", line))
         try:
@@ -62,10 +70,25 @@ def read_rules(lines: Iterable[str], path: Path | str) -> RuleFile:
                 _add(file, *fields)
         except RegindError as error:
             raise RegindError(error.cause, error.remedy, path, number) from None
+        asked |= dict.fromkeys(_relations_asked(file) - asked.keys(), number)
+    given = {UNKNOWN_RELATION, "root", *(rule.result for rule in file.rules["relation"])}
+    for name in (name for name in asked if name not in given):
+        cause = f"no rule gives the relation {quoted(name)}"
+        raise RegindError(cause, suggest(name, sorted(given)), path, asked[name])
     if not file.rules["head"] or not file.rules["relation"]:
         remedy = "Start from a copy of regind's data/relations/ud.txt."
         raise RegindError("it has no head rule, or no relation rule", remedy, path)
     return file
+
+
+def _relations_asked(file: RuleFile) -> set[str]:
+    """By the newest rule of each kind, and by the newest set."""
+    conditions = [
+        each for own in file.rules.values() for rule in own[-1:] for each in rule.conditions
+    ]
+    features = chain(*(each.features for each in conditions), *[*file.sets.values()][-1:])
+    as_own = chain(*(each.features for each in conditions if each.role == "as"))
+    return {*as_own, *(each[1:] for each in features if each.startswith(">") and each[1:])}
 
 
 def _add(file: RuleFile, keyword: str, name: str = "", *rest: str) -> None:
@@ -86,9 +109,9 @@ def _rule(file: RuleFile, kind: str, result: str, fields: Iterable[str]) -> Rule
     _check_result(kind, result)
     rule = Rule(result, ())
     for text in fields:
-        if kind == "relation" and text in ("left", "right"):
+        if kind == "relation" and text in ("left", "right") and not rule.side:
             rule = rule._replace(side=text)
-        elif kind == "relation" and text.startswith("to("):
+        elif kind == "relation" and text.startswith("to(") and text.endswith(")"):
             if (governor := text[3:-1]) not in (NEXT, UP, *OFFSETS):
                 cause = f"{quoted(text)} names no sibling"
                 raise RegindError(cause, suggest(governor, (NEXT, UP, *OFFSETS)))
@@ -122,7 +145,10 @@ def _condition(file: RuleFile, kind: str, text: str) -> Condition:
     if (role := role or SELF) not in _ROLES[kind]:
         cause = f"a `{kind}` rule cannot look at {quoted(role)}"
         raise RegindError(cause, suggest(role, _ROLES[kind][1:]))
-    return Condition(role, _features(file, (inside or bare).split("|")), bool(negation))
+    names = (inside or bare).split("|")
+    return Condition(
+        role, frozenset(names) if role == "as" else _features(file, names), bool(negation)
+    )
 
 
 def _features(file: RuleFile, names: Iterable[str]) -> frozenset[str]:
@@ -133,6 +159,9 @@ def _features(file: RuleFile, names: Iterable[str]) -> frozenset[str]:
         if name.startswith("@") and name[1:] not in file.sets:
             remedy = suggest(name[1:], file.sets) if file.sets else "Define it above with `set`."
             raise RegindError(f"there is no set {quoted(name[1:])} above this line", remedy)
-        plain = name.lower() if name[0] in "=^" else name.replace("\\#", "#")
+        for slip, remedy in _SLIPS.items():
+            if name[0] not in "=^@>\\" and re.search(slip, name):
+                raise RegindError(f"no node has the feature {quoted(name)}", remedy)
+        plain = name.lower() if name[0] in "=^" else name.removeprefix("\\")
         features |= file.sets[name[1:]] if name.startswith("@") else {plain}
     return frozenset(features)

@@ -26,6 +26,11 @@ class Skipped:
         self.counts[kind] += 1
         self.first_places.setdefault(kind, place)
 
+    @property
+    def trees(self) -> int:
+        """How many of them were trees, or should have been."""
+        return sum(n for kind, n in self.counts.items() if kind.startswith(("tree", "sentence")))
+
     def report(self) -> None:
         for kind, count in self.counts.items():
             noun, _, rest = kind.partition(" ")
