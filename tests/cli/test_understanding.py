@@ -210,3 +210,13 @@ def test_drawings_say_what_they_leave_out(regind):
 
 def test_one_automaton_of_a_grammar_is_dot_by_default(regind, grammar):
     assert regind("export", grammar, "--tag", "NN", "--side", "left").stdout.startswith("digraph")
+
+
+def test_a_config_for_a_treebank_does_not_change_what_a_model_is_given(regind):
+    Path("strings.txt").write_text("a CC b\na\n")
+    Path("mine.yaml").write_text("corpus: {format: plain}\nselect: {drop_tags: [CC]}\n")
+    regind("learn", "strings.txt", "-o", "a.json")
+    scored = regind("score", "a.json", "strings.txt", "--config", "mine.yaml", "--json")
+    assert json.loads(scored.stdout)["strings"] == 2
+    assert regind("export", "a.json", "--config", "mine.yaml").stdout.startswith("digraph")
+    assert "not used" in regind("score", "a.json", "strings.txt", "--max-length", "1").stderr

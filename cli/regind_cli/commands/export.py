@@ -68,8 +68,8 @@ def command(
 
     config = options.stage_config()
     target = target or exporting.target_by_name(output)
-    is_sentences = target in ("trees", "picture") or config.given("corpus.format")
-    model = None if is_sentences else stored_model(source)
+    is_sentences, may_be_foreign = target in ("trees", "picture"), config.corpus.format == "auto"
+    model = None if is_sentences else stored_model(source, may_be_foreign)
     usual: Target = next(iter(model.handlers.exporters), "pcfg") if model else "picture"
     target = target or ("dot" if tag or side or min_probability else usual)
     if (tag or side) and not (model and target in exporting.OF_AUTOMATA):

@@ -1,9 +1,12 @@
+import logging
 from pathlib import Path
 
 import click
 
 from regind_cli import console, options
 from regind_cli.help_pages import Page
+
+log = logging.getLogger("regind")
 
 _LABELS = {"perplexity": "perplexity (PP)", "missed": "missed (MS)"}
 
@@ -42,7 +45,7 @@ def command(
     from dataclasses import asdict
 
     from regind.automata.formats.reading import read_automaton
-    from regind.automata.sample import count_strings
+    from regind.automata.sample import count_strings, read_strings
     from regind.automata.scoring import log_probabilities, probability_text, score, surprisals
     from regind.experiment.run_folder import RunFolder
     from regind.models.formats import ModelFile
@@ -66,9 +69,9 @@ def command(
             figures, bits = score_grammar(grammar, sentences, smooth)
     else:
         automaton, labels = read_automaton(model, stored.document), _LABELS
-        lines = [
-            (tuple(each.tags), each.count) for each in run.sentences([strings], "test", "strings")
-        ]
+        if any(config.chosen(f"select.{key}") for key, _ in config.select):
+            log.warning("An automaton is scored on all the strings, so the selection is not used.")
+        lines = list(read_strings(strings, config.corpus.reading()))
         listed = [string for string, _ in lines]
         figures = asdict(score(automaton, count_strings(lines), smooth))
         bits = log_probabilities(automaton, listed, smooth).tolist() if probabilities else []

@@ -130,14 +130,13 @@ def load_parser(path: Path, options: ParseOptions) -> Chain:
     return ModelFile.read(path).parser(options)
 
 
-def stored_model(source: Path) -> ModelFile | None:
-    """The model at a path that may hold sentences instead."""
+def stored_model(source: Path, may_be_foreign: bool) -> ModelFile | None:
+    """The model at a path that may hold sentences instead, which can look like a foreign one."""
     from regind.automata.formats.reading import is_foreign
 
     is_text = source.is_file() and not is_archive(source)
     lines = list(islice(read_lines(source), _TELLING_LINES)) if is_text else []
     is_json = bool(lines) and lines[0].startswith("{")
-    is_model = (
-        is_json or is_foreign(lines) or is_archive(source) or (source / "index.json").is_file()
-    )
+    is_ours = is_json or is_archive(source) or (source / "index.json").is_file()
+    is_model = is_ours or (may_be_foreign and is_foreign(lines))
     return ModelFile.read(source) if is_model else None
