@@ -304,11 +304,7 @@ class _Reader:
         encoder = Encoder(EncoderSource(stored.name, stored.revision, stored.digest), folder)
         log.debug("The encoder is in %s.", encoder.folder)  # A missing one is an error at once.
         labels = stored.relations, stored.chains, stored.functions
-        parameters = {
-            name.removeprefix("network."): array
-            for name, array in self.arrays.items()
-            if name.startswith("network.")
-        }
+        parameters = self._arrays_of("network")
         reader = Reader(encoder, Classes(_tag_set_of(stored.tags), *labels), parameters)
         return Encoding(reader, Weights(**stored.weights))
 
@@ -326,11 +322,12 @@ class _Reader:
     def _phrase_parser(self, encoder_folder: Path | None) -> WholeParser | None:
         if self.body.phrase_parser is None:
             return None
-        prefix = f"{_PHRASE_PARSER}."
-        own = {n.removeprefix(prefix): a for n, a in self.arrays.items() if n.startswith(prefix)}
-        return _Reader(self.path, validated(_Body, self.body.phrase_parser), own).parser(
-            encoder_folder
-        )
+        body = validated(_Body, self.body.phrase_parser)
+        return _Reader(self.path, body, self._arrays_of(_PHRASE_PARSER)).parser(encoder_folder)
+
+    def _arrays_of(self, owner: str) -> _Arrays:
+        prefix, arrays = f"{owner}.", self.arrays.items()
+        return {name.removeprefix(prefix): own for name, own in arrays if name.startswith(prefix)}
 
     def _tokeniser(self) -> Tokeniser:
         body, listed = self.body, self.body.listed_abbreviations

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from regind.parsing.tree_probability import Body, TreeScorer, bodies_in, root_tags
-from regind.treebank.projection import is_projective
+from regind.parsing.tree_probability import Body, TreeScorer, bodies_in, is_well_formed, root_tags
 from regind.treebank.sentence import Sentence
 
 ROOT, STOP = "(root)", "(stop)"
@@ -67,7 +66,7 @@ def explain(scorer: TreeScorer, pairs: Iterable[tuple[Sentence, Sentence]]) -> E
     found = Explanation()
     for number, (gold, parsed) in enumerate(pairs, 1):
         is_wrong, steps = gold.heads != parsed.heads, dict.fromkeys(missing_steps(scorer, gold))
-        is_misshapen = len(root_tags(gold)) != 1 or not is_projective(gold.required_heads())
+        is_misshapen = not is_well_formed(gold)
         is_impossible = is_misshapen or bool(steps)
         found.sentences += 1
         found.wrong += is_wrong

@@ -21,7 +21,7 @@ from regind.treebank.writer import write_sentences
 if TYPE_CHECKING:
     from regind.automata.automaton import Automaton
     from regind.grammar.bodies import Side
-    from regind.grammar.grammar import RootWeights
+    from regind.grammar.grammar import Grammar, RootWeights
 
 log = logging.getLogger(__name__)
 
@@ -120,9 +120,16 @@ def export_arpa(source: Path, document: Json, request: ExportRequest) -> None:
 def export_automata(source: Path, document: Json, request: ExportRequest) -> None:
     """One automaton goes to a file, and several to a folder."""
     from regind.automata.formats.openfst import as_fst
+    from regind.automata.formats.reading import read_automaton
+    from regind.automata.formats.stored import AUTOMATON_FORMAT
     from regind.grammar.grammar_files import fst_index, read_grammar
 
-    automata, output = _choose_automata(source, document, request), request.output
+    is_single, output = document["format"] == AUTOMATON_FORMAT.name, request.output
+    grammar = None if is_single else read_grammar(source, document)
+    if grammar:
+        automata = _choose_automata(source, grammar, request)
+    else:
+        automata = {source.stem: read_automaton(source, document)}
     if len(automata) > 1:
         if output == STANDARD_STREAM or output.suffix.lower() in (*_BY_SUFFIX, ".fst"):
             remedy = "Choose one with --tag and --side, or give -o a folder for them all."
@@ -135,11 +142,17 @@ def export_automata(source: Path, document: Json, request: ExportRequest) -> Non
                 files[f"{stem}.{request.target}"] = _drawn(automaton, stem, request)[0]
         if request.min_probability:
             log.info("Each drawing says how much it leaves out.")
-        if request.target == "fst" and not (request.tag or request.side):
-            files |= fst_index(read_grammar(source, document).automata, output)
+        if grammar and request.target == "fst" and not (request.tag or request.side):
+            files |= fst_index(grammar.automata, output)
         write_folder(output, files)
-        return
-    ((stem, automaton),) = automata.items()
+    else:
+        _export_one(*automata.popitem(), request)
+
+
+def _export_one(stem: str, automaton: "Automaton", request: ExportRequest) -> None:
+    from regind.automata.formats.openfst import as_fst
+
+    output = request.output
     if request.target == "fst":
         _write_fst(*as_fst(automaton), output, request.symbols)
         return
@@ -178,15 +191,11 @@ def _write_fst(text: str, table: str, output: Path, symbols: Path | None) -> Non
 
 
 def _choose_automata(
-    source: Path, document: Json, request: ExportRequest
+    source: Path, grammar: "Grammar", request: ExportRequest
 ) -> "dict[str, Automaton]":
-    from regind.automata.formats.reading import read_automaton
-    from regind.automata.formats.stored import AUTOMATON_FORMAT
-    from regind.grammar.grammar_files import file_stems, read_grammar
+    from regind.grammar.grammar_files import file_stems
 
-    if document["format"] == AUTOMATON_FORMAT.name:
-        return {source.stem: read_automaton(source, document)}
-    grammar, tag = read_grammar(source, document), request.tag
+    tag = request.tag
     if tag is not None and tag not in grammar.tags:
         raise RegindError(f"it has no tag {quoted(tag)}", suggest(tag, grammar.tags), source)
     return {

@@ -204,6 +204,12 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
 
 
 @inlined
+def unsigned(index: int) -> int:
+    """An unsigned index is spared numba's check for counting from the end."""
+    return np.uint64(index)  # type: ignore[return-value]
+
+
+@inlined
 def clear(target: Floats) -> None:
     for at in range(0, target.size, LANES):
         _store(target, at, _narrow())

@@ -22,6 +22,7 @@ import numpy as np
 from regind.numeric.arrays import Floats, Ints
 from regind.numeric.compiled import inlined, kernel
 from regind.numeric.simd import DOUBLES, pass_to_row, sum_scaled_rows
+from regind.numeric.simd import unsigned as _at
 from regind.parsing.forest import COMPLETE, INCOMPLETE
 from regind.parsing.tables import Tables
 
@@ -99,12 +100,6 @@ def inside_outside(tables: Tables, nodes: Nodes, chart: Chart, posteriors: Float
     if log2_total > -np.inf:
         _outside(tables, nodes, chart, posteriors)
     return log2_total
-
-
-@inlined
-def _at(index: int) -> int:
-    """Unsigned, so that numba does not test it for counting from the end."""
-    return np.uint64(index)  # type: ignore[return-value]
 
 
 @inlined

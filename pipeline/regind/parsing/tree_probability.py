@@ -37,6 +37,12 @@ def root_tags(tree: Sentence) -> list[str]:
     return [tag for tag, head in zip(tree.tags, tree.required_heads(), strict=True) if not head]
 
 
+def is_well_formed(tree: Sentence) -> bool:
+    """A grammar generates only trees with one root and no crossing arcs."""
+    heads = tree.required_heads()
+    return heads.count(0) == 1 and is_projective(heads)
+
+
 class TreeScorer:
     """It reads the charts' own tables, so that its numbers are theirs. All are log2."""
 
@@ -46,11 +52,9 @@ class TreeScorer:
         self.steps = lru_cache(_BODIES_REMEMBERED)(self._steps)
 
     def tree(self, tree: Sentence) -> float:
-        """The grammar generates only trees with one root and no crossing arcs."""
-        roots = root_tags(tree)
-        if len(roots) != 1 or not is_projective(tree.required_heads()):
+        if not is_well_formed(tree):
             return -math.inf
-        return self.root(roots[0]) + sum(map(self.body, bodies_in(tree)))
+        return self.root(*root_tags(tree)) + sum(map(self.body, bodies_in(tree)))
 
     def root(self, tag: str) -> float:
         return _log2(self.tables.root[self._number(tag)])

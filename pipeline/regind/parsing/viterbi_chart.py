@@ -19,6 +19,7 @@ import numpy as np
 
 from regind.numeric.arrays import Ints, reserved
 from regind.numeric.compiled import inlined, kernel
+from regind.numeric.simd import unsigned as _at
 from regind.numeric.symbols import Encoded
 from regind.parsing.score_tables import IMPOSSIBLE, ScoreTables
 
@@ -243,12 +244,6 @@ def _finish(
         chart.fresh[index] = IMPOSSIBLE
         best = max(best, score + tables.stop[_at(stops + live[index])])
     chart.done[side, head, width] = best
-
-
-@inlined
-def _at(index: int) -> np.uint64:
-    """An unsigned index is spared numba's check for counting from the end."""
-    return np.uint64(index)
 
 
 @inlined

@@ -3,10 +3,9 @@
 import math
 
 from regind.evaluation.explanation import ROOT, STOP, Explanation, differing_bodies
-from regind.parsing.tree_probability import Body, TreeScorer, root_tags
+from regind.parsing.tree_probability import Body, TreeScorer, is_well_formed, root_tags
 from regind.report.results import Cell, Table
 from regind.support.stored import Json
-from regind.treebank.projection import is_projective
 from regind.treebank.sentence import Sentence
 
 LABELS = {
@@ -94,7 +93,7 @@ def verdict(scorer: TreeScorer, gold: Sentence, chosen: Sentence) -> str:
 def _standing(scorer: TreeScorer, gold: Sentence, chosen: Sentence) -> str:
     if gold.heads == chosen.heads:
         return "The parse is right."
-    if len(root_tags(gold)) != 1 or not is_projective(gold.required_heads()):
+    if not is_well_formed(gold):
         return "The gold tree has crossing arcs or several roots, which no such grammar gives."
     if scorer.tree(gold) == -math.inf:
         return "The gold tree is impossible."

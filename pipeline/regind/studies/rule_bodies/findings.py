@@ -54,10 +54,8 @@ def write_rule_bodies_findings(
     built_in = [each for each in outcomes.values() if not each.row.is_own]
     shown = outcomes.get("many.mdi_tuned") or outcomes.get("many.mdi") or built_in[-1]
     tags = _shown_tags(shown.grammar)
-    gold, parsed = (
-        list(read_part(path, config.corpus.reading())) for path in (files.test, shown.row.parsed)
-    )
     reading = config.corpus.reading()
+    gold, parsed = (list(read_part(path, reading)) for path in (files.test, shown.row.parsed))
     impossible = impossible_shares(outcomes, gold)
     all_impossible = impossible_shares(everything, list(read_part(files.whole_test, reading)))
     judged = uniform

@@ -20,6 +20,7 @@ from regind.automata.learners.em.strings import START, STOP, Strings, symbol_wei
 from regind.numeric.arrays import Floats, Ints, aligned
 from regind.numeric.compiled import inlined, kernel
 from regind.numeric.simd import place_at_sum, set_smoothed_product
+from regind.numeric.simd import unsigned as _at
 
 _SWEEPS_IN_A_ROUND = 5  # The counts after each round go into the mean.
 _ROUNDS_BETWEEN_FITS = 4
@@ -108,11 +109,6 @@ def _sweep(chain: Chain, strings: Strings, priors: Priors, sweeps: int, seed: in
                     chain.states[_at(position)] = new
                     _count(chain, priors, place, old, -weight)
                     _count(chain, priors, place, new, weight)
-
-
-@inlined
-def _at(index: int) -> int:
-    return np.uint64(index)  # type: ignore[return-value]
 
 
 @inlined
