@@ -23,6 +23,7 @@ train:
   fast: false  # true gives one small grammar and no rescoring: less accurate, and much faster.
   # A Hugging Face name such as FacebookAI/roberta-base, or a folder. It needs the extra `encoder`.
   encoder: null
+  precision: auto  # Of the encoder: float32, bfloat16, or auto for the faster on this processor.
   abbreviations: null  # A file of your own, one on each line, to store beside the bundled ones.
 
   # These three are for the latent grammars that find the heads. With null, the treebank's size

@@ -1,6 +1,7 @@
 """The entry point: finds the commands, and turns every failure into one message."""
 
 import _thread
+import errno
 import gc
 import os
 import signal
@@ -28,6 +29,8 @@ COMMAND_GROUPS = {
 }
 
 _INTERRUPTED, _PIPE_CLOSED, _TERMINATED = 130, 141, 143
+
+_NO_MEMORY = "Memory ran out. Use fewer --jobs, less data or a lower --max-length."
 
 _interrupted = threading.Event()
 
@@ -63,17 +66,13 @@ class _Commands(click.Group):
                     click.echo(error.traceback, err=True, nl=False)
                 raise click.ClickException(str(error)) from error
             except MemoryError as error:
-                message = "Memory ran out. Use fewer --jobs, less data or a lower --max-length."
-                raise click.ClickException(message) from error
+                raise click.ClickException(_NO_MEMORY) from error
             except BrokenPipeError:
                 _drop_output()
                 ctx.exit(_PIPE_CLOSED)
             except OSError as error:
                 _drop_output()
-                place = error.filename or "standard output"
-                raise click.ClickException(
-                    f"{place}: {error.strerror or error}. Check the free space and the permissions."
-                ) from error
+                raise click.ClickException(_explained(error)) from error
             except (KeyboardInterrupt, Exception) as error:
                 # Ctrl-C inside the compiler can come out as any kind of error.
                 if not (_interrupted.is_set() or isinstance(error, KeyboardInterrupt)):
@@ -107,6 +106,17 @@ def main() -> None:
         regind(prog_name="regind")
     finally:
         gc.freeze()  # Or Python would search all of numba for cycles as it exits.
+
+
+def _explained(error: OSError) -> str:
+    """Writing to a file has its own error, so a full disk with no name is standard output's."""
+    cause = error.strerror or error
+    if error.errno == errno.ENOMEM:
+        return _NO_MEMORY
+    if error.filename or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        place = error.filename or "standard output"
+        return f"{place}: {cause}. Check the free space and the permissions."
+    return f"The system reports: {cause}. Check its limits on files and processes, or use -j 1."
 
 
 def _interrupt(*_: object) -> NoReturn:

@@ -155,6 +155,9 @@ decoding = together(
         "--skip-bad", "corpus.skip_bad", is_flag=True, help="List broken sentences and go on."
     ),
 )
+empty_lines = _reading(
+    "--empty-lines", "corpus.empty_lines", is_flag=True, help="An empty line is the empty string."
+)
 reading = together(
     _reading(
         "--head-rules",
@@ -206,6 +209,10 @@ scoring = together(
         help="Which words the UAS skips.",
     ),
 )
+PRECISION: dict[str, Any] = {
+    "type": choice("auto", "float32", "bfloat16"),
+    "help": "The encoder's numbers; auto is bfloat16 where the processor makes that faster.",
+}
 seed = setting("--seed", "seed", metavar="N", help="The seed of all that is random.")
 jobs = click.option(
     "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Cores to use.  [default: all]"

@@ -141,7 +141,7 @@ def test_the_labeller_names_arcs_by_their_side_and_their_head(train, test, tagge
         rows = (["det", "nsubj", "root", "det", "obj", last[s.forms[5]], "pobj"] for s in sentences)
         return [relation for row in rows for relation in row]
 
-    gold = replace(gold_batch(train, tagger), relations=relations(train))
+    gold = gold_batch([replace(each, relations=relations([each])) for each in train], tagger)
     labeller = train_labeller(gold, gold, tagger.tag_set, 0)
     assert labeller.annotate(gold_batch(test, tagger)).relations == relations(test)
 

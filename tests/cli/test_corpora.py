@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,7 +18,7 @@ import pytest
 from regind.corpora import catalogue
 from regind.support import download
 from regind.support.files import digest
-from tests.helpers import files_in, tarred
+from tests.helpers import TREES, files_in, tarred, zipped
 
 UD = "/github.com/UniversalDependencies/UD_Wug-Dax/archive/refs/tags/r{}.tar.gz"
 
@@ -227,3 +228,41 @@ def test_public_gives_each_study_its_own_corpus(regind, corpora):
     for study, corpus in (("language-models", "ud-atis"), ("mdl", "ptb-sample")):
         said = regind("run", study, "--set", "corpus.path=public", "--dry-run").stderr
         assert f"Corpus: {corpus}" in said
+
+
+def test_a_date_with_no_zone_is_in_utc(regind, host, monkeypatch):
+    monkeypatch.setenv("TZ", "Asia/Tokyo")
+    time.tzset()
+    host.faults.append((503, {"Retry-After": "Thu Jan  1 00:00:30 1970"}))
+    try:
+        regind("convert", "ud-wolof:test")
+    finally:
+        monkeypatch.undo()
+        time.tzset()
+    assert host.waits == [30]
+
+
+def test_a_loop_of_redirects_is_soon_given_up(regind, host):
+    host.faults += [(302, {"Location": "/again", "Content-Length": "0"})] * 200
+    assert "in a loop" in regind("convert", "ud-wolof", fails=True).stderr
+    assert len(host.requests) < 10
+
+
+@pytest.mark.parametrize("name", ["ud-wolof", "ud:Wug-Dax"])
+def test_a_login_page_is_named_with_the_address_that_sent_it(regind, host, name):
+    host.faults.append((302, {"Location": "/login", "Content-Length": "0"}))
+    host.files["/login"] = b"\n<!DOCTYPE html><title>Sign in</title>"
+    message = regind("convert", name, fails=True).stderr.partition("Error")[2]
+    assert f"127.0.0.1:{host.server_port}/login: the server sent a web page" in message
+    assert not cached()
+
+
+def test_the_sample_comes_from_the_mirror_too(regind, host, monkeypatch):
+    monkeypatch.setattr("nltk.data.path", [])
+    monkeypatch.setattr("nltk.download", None)
+    address = "/raw.githubusercontent.com/nltk/nltk_data/gh-pages/packages/corpora/treebank.zip"
+    host.files[address] = zipped({"other.txt": "a"})
+    assert "not NLTK's" in regind("convert", "ptb-sample", fails=True).stderr
+    host.files[address] = zipped({"treebank/combined/wsj_0001.mrg": TREES})
+    assert ["kettle" in regind("convert", "ptb-sample").stdout for _ in range(2)] == [True] * 2
+    assert host.requests == [address] * 2

@@ -1,5 +1,6 @@
 """Masked words, CODE nodes, sentence IDs, outputs that cannot be written, and advice."""
 
+import errno
 import gzip
 import json
 import re
@@ -178,3 +179,27 @@ def test_damage_in_a_parsers_grammar_names_train(regind, penn, damage):
             damaged.writestr(name, whole.read(name))
     said = regind("parse", "damaged", "-", stdin="It ran.", fails=True).stderr
     assert re.search(r"the file is damaged .*\. Write it again with `regind train`\.$", said)
+
+
+@pytest.mark.parametrize(
+    ("code", "says"),
+    [
+        (errno.ENOMEM, "Memory ran out"),
+        (errno.EMFILE, "The system"),
+        (errno.ENOSPC, "standard out"),
+    ],
+)
+def test_an_error_of_the_system_is_not_blamed_on_a_file(regind, monkeypatch, code, says):
+    def fail():
+        raise OSError(code, "No more")
+
+    monkeypatch.setattr("regind_cli.options.stage_config", fail)
+    assert says in regind("extract", fails=True).stderr
+
+
+def test_a_corpus_of_named_parts_is_named_once(regind):
+    for part in ("train", "dev", "test"):
+        regind("convert", f"demo:{part}", "-o", f"{part}.conllu")
+    settings = [f"--set=corpus.{part}={part}.conllu" for part in ("train", "dev", "test")]
+    said = regind("convert", *settings).stderr
+    assert "Corpus: train.conllu (with dev.conllu as dev, and test.conllu as test)." in said

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from regind import load
 from regind.corpora.catalogue import DEMO
 from regind.corpora.reader import read_sentences
 from regind.support import text
@@ -24,7 +25,8 @@ PATIENCE = 120  # Seconds, which only a failure uses up.
 
 def conversation(model, turns, *flags, before=()):
     """Write each turn's text, and wait for its sentences before writing more. Gives the output."""
-    command = [sys.executable, "-m", "regind", "parse", model, *before, "-", *flags]
+    verb = ["parse", model] if model else ["convert"]
+    command = [sys.executable, "-m", "regind", *verb, *before, "-", *flags]
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
     lines, said = queue.Queue(), []
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -114,3 +116,29 @@ def test_a_cluster_that_loses_a_worker_writes_the_bytes_of_one_core(regind, penn
         shared = regind(*parse, "--scheduler", address)
     assert shared.stdout == alone.stdout
     assert "300 words" in shared.stderr  # A worker's warning.
+
+
+@pytest.mark.parametrize("kind", ["trees", "conllu"])
+def test_convert_answers_a_slow_pipe_too(regind, kind):
+    turns, _ = CONVERSATIONS[kind]
+    at_once = regind("convert", "-", stdin="".join(typed for typed, _ in turns))
+    assert conversation(None, turns) == at_once.stdout
+
+
+def test_pipe_reads_no_more_texts_than_its_batch_size(penn):
+    model, texts = load(penn), iter(["It ran."] * 5)
+    documents = model.pipe(texts, batch_size=2)
+    assert [len(next(documents).sentences) for _ in range(2)] == [1, 1]
+    assert len(list(texts)) == 3
+
+
+@pytest.mark.parametrize("gap", ["", " "])
+@pytest.mark.parametrize("kind", ["penn", "universal"])
+def test_flags_side_by_side_are_a_word_each(request, kind, gap):
+    def flag(country):
+        return "".join(chr(0x1F1E6 + ord(letter) - ord("A")) for letter in country)
+
+    scotland = "\U0001f3f4" + "".join(chr(0xE0000 + ord(letter)) for letter in "gbsct\x7f")
+    flags = [flag("DE"), flag("FR"), flag("ES"), scotland, scotland, flag("IT")]
+    document = load(request.getfixturevalue(kind))(f"It ran{gap}{''.join(flags)}")
+    assert [word.form for each in document.sentences for word in each.words][2:] == flags

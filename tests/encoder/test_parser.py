@@ -195,3 +195,15 @@ def test_marginals_and_ud_relations_with_an_encoder(tmp_path_factory, tiny):
     assert "root" in [word.deprel for word in sentence.words]
     for word in sentence.words:
         assert marginals[word.id - 1, word.head] == pytest.approx(word.confidence, abs=1e-3)
+
+
+def test_the_network_too_learns_from_a_partly_annotated_treebank(regind, tiny, fixtures):
+    odd = fixtures / "odd-files"
+    Path("tagged.txt").write_text("the/DT wug/NN called/VBD\n")
+    treebanks = odd / "part-deprel.conllu", odd / "bare-word.mrg", "tagged.txt"
+    regind("train", *treebanks, "--fast", "--encoder", tiny, "-o", "model")
+    parser = read_parser(Path("model"), read_any_document(Path("model")))
+    write_parser(Path("model"), with_weights(parser, ALONE))
+    arguments = "parse", "model", "-", "--precision", "float32"
+    assert "nsubj" in regind(*arguments, stdin="the cooks helped.").stdout
+    assert regind(*arguments, "--to", "trees", stdin="thanks").stdout == "(TOP (UH thanks))\n"

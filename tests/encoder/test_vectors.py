@@ -12,6 +12,9 @@ import pytest
 from tests.encoder.tiny import WINDOW, save_tiny_encoder, torch, transformers
 
 # isort: split
+import safetensors.numpy
+
+from regind.annotation.encoder.allowed import allowed_view
 from regind.annotation.encoder.vector_file import vector_file
 from regind.annotation.encoder.vectors import Encoder
 from regind.support.errors import RegindError
@@ -72,6 +75,61 @@ def with_its_own_code(folder):
     edit_config(folder, model_type="wug", auto_map={"AutoConfig": "own.A", "AutoModel": "own.B"})
 
 
+def with_shards_in(folder, name):
+    names = safetensors.numpy.load_file(folder / "model.safetensors")
+    (folder / "model.safetensors").rename(folder / name)
+    index = {"metadata": {}, "weight_map": dict.fromkeys(names, name)}
+    (folder / "model.safetensors.index.json").write_text(json.dumps(index))
+
+
+def with_a_slow_tokenizer(folder):
+    (folder / "tokenizer.json").unlink()
+    (folder / "tokenizer_config.json").write_text('{"tokenizer_class": "CanineTokenizer"}')
+
+
+def with_unlisted_extras(folder):
+    edit_config(folder, return_dict=False, wug_implementation="wug/kernel", auto_map={"A": "b.C"})
+    (folder / "adapter_config.json").write_text('{"base_model_name_or_path": "wug/dax"}')
+    (folder / "pytorch_model.bin").write_bytes(b"no pickle")
+
+
+@pytest.mark.parametrize(
+    "change", [with_unlisted_extras, lambda f: with_shards_in(f, "model-1-of-1.safetensors")]
+)
+def test_transformers_sees_only_what_is_allowed(encoder, tmp_path, change):
+    change(save_tiny_encoder(tmp_path))
+    with allowed_view(tmp_path, "") as view:
+        assert not {"adapter_config.json", "pytorch_model.bin"} & {f.name for f in view.iterdir()}
+        assert "wug" not in (view / "config.json").read_text()
+    assert (Encoder.named(str(tmp_path)).vectors([["the"]]) == encoder.vectors([["the"]])).all()
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings"),
+    [
+        ("fnet", {}),
+        ("longformer", {"attention_window": [4, 4, 4]}),
+        ("xmod", {"default_language": "en_XX"}),
+    ],
+)
+def test_other_architectures_run_on_a_processor_with_bfloat16(
+    tmp_path, monkeypatch, kind, settings
+):
+    monkeypatch.setattr("regind.annotation.encoder.loading.has_bfloat16", lambda: True)
+    sizes = {"hidden_size": 16, "intermediate_size": 16, "num_attention_heads": 2}
+    config = transformers.AutoConfig.for_model(
+        kind, vocab_size=70, num_hidden_layers=3, pad_token_id=0, **sizes, **settings
+    )
+    transformers.AutoModel.from_config(config).save_pretrained(save_tiny_encoder(tmp_path))
+    assert np.isfinite(Encoder.named(str(tmp_path)).vectors([["the", "mill"], ["a"]])).all()
+
+
+def test_the_precision_can_be_chosen(folder):
+    exact, quick = (Encoder.named(str(folder), each) for each in ("float32", "bfloat16"))
+    difference = abs(exact.vectors([["the", "mill"]]) - quick.vectors([["the", "mill"]])).max()
+    assert 0 < difference < 0.1
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
@@ -82,6 +140,17 @@ def with_its_own_code(folder):
         (lambda f: (f / "model.safetensors").write_bytes(b"cut"), "cannot be loaded"),
         (lambda f: [each.unlink() for each in f.glob("token*")], "no tokenizer|cannot be loaded"),
         (with_its_own_code, "runs no model's own code"),
+        (lambda f: edit_config(f, attn_implementation="wug/kernel"), "could run code"),
+        (lambda f: edit_config(f, _attn_implementation="flash_attention_2"), "could run code"),
+        (lambda f: edit_config(f, attn_implementation={"": "wug/kernel"}), "could run code"),
+        (lambda f: edit_config(f, transformers_weights="adapter_model.bin"), "load a pickle"),
+        (lambda f: edit_config(f, quantization_config={"quant_method": "fp8"}), "not allowed"),
+        (lambda f: edit_config(f, model_type="yoso"), "not an encoder"),
+        (lambda f: edit_config(f, model_type="xmod"), "default_language"),
+        (lambda f: with_shards_in(f, "weights.bin"), "no model-.*safetensors"),
+        (lambda f: with_shards_in(f, "outside.safetensors"), "no model-.*safetensors"),
+        (lambda f: with_shards_in(f, "../model-1.safetensors"), "no model-.*safetensors"),
+        (with_a_slow_tokenizer, "tokenizer.json"),
     ],
 )
 def test_what_is_no_usable_encoder_is_refused(tmp_path, monkeypatch, damage, message):

@@ -137,3 +137,18 @@ def test_with_folds_the_claims_are_judged_on_every_sentence(regind, small):
     assert mdi["sentences"] == 300
     claim = read_results(Path("run/results.json")).claims[0]
     assert claim.ours == pytest.approx(mdi["words"] - bigram["words"])
+
+
+def test_neither_a_run_nor_a_failed_grid_takes_the_place_of_a_report(regind, small):
+    regind("run", small, "--vary", "seed=0,1", "-o", "grid")
+    before = Path("grid/report.html").read_bytes()
+    assert "a grid" in regind("run", small, "-o", "grid", fails=True).stderr
+    failed = regind(
+        "run", small, "--vary", "seed=0,1", "--set=select.max_length=1", "-o", "grid", fails=True
+    )
+    assert "earlier grid's" in failed.stderr
+    assert (Path("grid/report.html").read_bytes(), Path("grid/grid.csv").exists()) == (before, True)
+    inside = next(Path("grid").glob("*/results.json")).parent
+    assert (
+        "single run" in regind("run", small, "--vary", "seed=0,1", "-o", inside, fails=True).stderr
+    )

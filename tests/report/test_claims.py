@@ -1,10 +1,13 @@
+from types import SimpleNamespace
+
 import pytest
 
 from regind.automata.automaton import Automaton
+from regind.report.cells import formatted_rows
 from regind.report.claims import judge, level_claim, measured_claim
 from regind.report.drawings import draw_automaton
 from regind.report.results import Table
-from regind.report.summary import claim_cells
+from regind.report.summary import claim_cells, claims_table
 from regind.report.tables import as_csv, as_text
 from regind.report.terms import Glossary
 
@@ -33,7 +36,7 @@ def test_a_level_holds_if_its_interval_reaches_the_paper():
 
 def test_a_p_just_below_the_level_is_shown_below_it():
     cells = claim_cells(measured_claim("A leads", None, 0.1, (0.01, 0.2), 0.04996))
-    assert (cells.p, cells.verdict) == ("0.049", "yes")
+    assert (cells.p, cells.verdict) == ("0.0499", "yes")
 
 
 def test_grouped_columns_share_one_heading():
@@ -59,3 +62,11 @@ def test_a_drawing_has_no_isolated_state_and_names_the_marks():
     drawing = draw_automaton("d", "D", Automaton.from_counts(arcs, {1: 99, 2: 1}))
     assert [node.label for node in drawing.nodes] == ["state 0", "state 1"]
     assert [edge.label for edge in drawing.edges] == ["comma 0.60 | period 0.39"]
+
+
+def test_verdicts_in_csv_are_numbers_and_a_p_has_one_form():
+    claim = measured_claim("B leads", -0.042, -0.5, (-0.6, -0.4), 0.04996)
+    results = SimpleNamespace(claims=[claim], synthetic=False, claims_note="")
+    in_full = claims_table(results, in_full=True)
+    assert as_csv(in_full).splitlines()[1] == 'B leads,-0.042,-0.5,"[-0.600, -0.400]",0.04996,no'
+    assert formatted_rows(in_full)[0][4] == claim_cells(claim).p == "0.0499"

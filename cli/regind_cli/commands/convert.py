@@ -43,7 +43,9 @@ def command(treebank: tuple[Path, ...], output: Path | None, chunks: bool, trees
         return
     output = output or Path("-")
     paths = treebank or config.corpus.open().files
-    sentences = run.sentences(paths, "train", "tree" if chunks or trees else "anything")
+    sentences = run.sentences(
+        paths, "train", "tree" if chunks or trees else "anything", pauses=True
+    )
     as_conllu = ConlluWriter(given_ids=partial(run.given_ids, paths, "anything"))
     render = ChunkColumns() if chunks else render_penn_tree if trees else as_conllu
     written, words = write_sentences(output, progress(sentences, "converting"), render)

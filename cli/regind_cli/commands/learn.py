@@ -66,6 +66,7 @@ from regind_cli.help_pages import Page
 @options.jobs
 @options.scheduler
 @options.decoding
+@options.empty_lines
 @options.configuration
 def command(
     samples: Path | None,

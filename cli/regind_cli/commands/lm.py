@@ -15,7 +15,9 @@ _model = click.argument("model", required=False, type=options.PATH)
 _case = options.setting(
     "--lowercase/--keep-case", "lowercase", help="Whether to fold case.  [default: lowercase]"
 )
-_input = options.together(options.selection, options.decoding, options.configuration)
+_input = options.together(
+    options.selection, options.decoding, options.empty_lines, options.configuration
+)
 
 
 def _config() -> "LanguageModelsConfig":
@@ -131,7 +133,7 @@ def train(
     "--probabilities",
     type=options.PATH,
     metavar="FILE",
-    help="Write each sentence's probability, one a line, in input order.",
+    help="Write each sentence's probability, one a line. Those that are skipped have rows too.",
 )
 @options.surprisal
 @click.option(
@@ -164,7 +166,8 @@ def score(
     if surprisal:
         from regind.report.surprisal import write_surprisals
 
-        write_surprisals(surprisal, strings, stored.model.surprisals(strings, unseen).tolist())
+        bits = stored.model.surprisals([words for words, _ in strings], unseen)
+        write_surprisals(surprisal, strings, bits.tolist())
     if probabilities:
         write_text(probabilities, "".join(f"{probability_text(-x)}\n" for x in lines.bits.tolist()))
     if Path("-") not in (probabilities, surprisal):

@@ -48,6 +48,7 @@ from regind_cli.help_pages import Page
 @click.option(
     "--encoder", type=options.PATH, metavar="DIR", help="Where the model's encoder has moved to."
 )
+@click.option("--precision", default="auto", **options.PRECISION)
 @options.jobs
 @options.scheduler
 @options.decoding
@@ -68,6 +69,7 @@ def command(
     offsets: bool,
     abbreviations: Path | None,
     encoder: Path | None,
+    precision: Literal["auto", "float32", "bfloat16"],
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
@@ -80,6 +82,7 @@ def command(
     Other models need tags. A sentence that a grammar of automata cannot generate is parsed by its
     smoothed form, and marked `# fallback = true`.
     """
+    from regind.annotation.encoder import EncoderUse
     from regind.experiment.run_folder import RunFolder
     from regind.models.formats import load_parser
     from regind.models.loading import ParseOptions
@@ -107,7 +110,7 @@ def command(
         offsets=offsets,
         stop_after=stop_after,
         abbreviations=abbreviations,
-        encoder=encoder,
+        encoder=EncoderUse(encoder, precision),
     )
     parser = load_parser(grammar or run.latest_grammar(), chosen)
     output = output or (Path("-") if inputs else run.parsed)

@@ -19,12 +19,13 @@ _LABELS = {"perplexity": "perplexity (PP)", "missed": "missed (MS)"}
     "--probabilities",
     type=options.PATH,
     metavar="FILE",
-    help="Write each string's probability, one a line, in input order.",
+    help="Write each string's probability, one a line. Strings that are skipped have rows too.",
 )
 @options.surprisal
 @options.as_json
 @options.jobs
 @options.reading
+@options.empty_lines
 @options.selection
 @options.configuration
 def command(
@@ -42,12 +43,12 @@ def command(
     and edges. A grammar of automata gets the perplexity for each word of the sentences and of
     their gold trees, and how many of each are impossible and so left out of it.
     """
-    from dataclasses import asdict
+    from dataclasses import asdict, replace
 
     from regind.automata.formats.reading import read_automaton
     from regind.automata.sample import count_strings, read_strings
     from regind.automata.scoring import log_probabilities, probability_text, score, surprisals
-    from regind.experiment.run_folder import RunFolder
+    from regind.corpora.reader import read_sentences
     from regind.models.formats import ModelFile
     from regind.support.files import write_text
     from regind.support.parallel import workers
@@ -57,28 +58,29 @@ def command(
     options.check_output(probabilities)
     options.check_output(surprisal)
     config, stored = options.stage_config(), ModelFile.read(model)
-    run = RunFolder(config)
+    reading = replace(config.corpus.reading(), every_string=True)
     if stored.is_grammar:
         from regind.evaluation.grammar_perplexity import LABELS, score_grammar
 
         if surprisal:
             raise click.UsageError("--surprisal is for an automaton, and not for a grammar.")
         grammar, labels = stored.grammar(config.assemble.root), LABELS
-        sentences = list(run.sentences([strings], "test", "tags", grammar.automata.tag_column))
+        reading = replace(reading, preferred_tags=grammar.automata.tag_column)
+        sentences = list(read_sentences([strings], reading, config.named_selection("test")))
         with workers(jobs):
             figures, bits = score_grammar(grammar, sentences, smooth)
     else:
         automaton, labels = read_automaton(model, stored.document), _LABELS
         if any(config.chosen(f"select.{key}") for key, _ in config.select):
             log.warning("An automaton is scored on all the strings, so the selection is not used.")
-        lines = list(read_strings(strings, config.corpus.reading()))
+        lines = list(read_strings(strings, reading))
         listed = [string for string, _ in lines]
         figures = asdict(score(automaton, count_strings(lines), smooth))
         bits = log_probabilities(automaton, listed, smooth).tolist() if probabilities else []
         if surprisal:
             from regind.report.surprisal import write_surprisals
 
-            write_surprisals(surprisal, listed, surprisals(automaton, listed, smooth).tolist())
+            write_surprisals(surprisal, lines, surprisals(automaton, listed, smooth).tolist())
     if probabilities:
         write_text(probabilities, "".join(f"{probability_text(each)}\n" for each in bits))
     if Path("-") not in (probabilities, surprisal):

@@ -30,6 +30,7 @@ from regind_cli.help_pages import Page
     metavar="NAME|DIR",
     help="A pretrained encoder, such as FacebookAI/roberta-base: more accurate, and slower.",
 )
+@options.setting("--precision", "train.precision", **options.PRECISION)
 @options.seed
 @options.jobs
 @options.scheduler

@@ -177,8 +177,7 @@ def _parse_fold(
     others = [trees[number] for number in outside(fold.sentences, len(trees))]
     attacher = Attacher(train_latent(learner, others), tag_set, least_tag, beam)
     forms = [form for sentence in trees[fold.sentences] for form in sentence.forms]
-    own_guesses = Best(guesses.classes[fold.words], guesses.probabilities[fold.words])
-    return attacher.parse(trees[fold.sentences], forms, own_guesses)
+    return attacher.parse(trees[fold.sentences], forms, guesses.at(fold.words))
 
 
 def _likely_arcs(posteriors: Floats) -> Arcs:

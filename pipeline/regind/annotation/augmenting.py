@@ -35,15 +35,16 @@ def augmented(sentences: Sequence[Sentence], seed: int) -> Augmented:
 
 
 def without_stop(sentence: Sentence) -> Sentence:
-    """A parsed sentence without its final stop, if it has one on which nothing depends."""
-    heads = sentence.required_heads()
-    if sentence.forms[-1] not in _STOPS or len(sentence) in heads or heads[-1] == 0:
+    """A sentence without its final stop, if it has one on which nothing depends."""
+    heads = sentence.heads
+    is_needed = len(sentence) == 1 or (heads and (len(sentence) in heads or heads[-1] == 0))
+    if sentence.forms[-1] not in _STOPS or is_needed:
         return sentence
     return replace(
         sentence,
         forms=sentence.forms[:-1],
         tags=sentence.tags[:-1],
-        heads=heads[:-1],
+        heads=heads and heads[:-1],
         rows=sentence.rows and sentence.rows[:-1],
         relations=sentence.relations and sentence.relations[:-1],
         tree=sentence.tree and _without_last_word(sentence.tree),

@@ -98,6 +98,24 @@ class Batch:
         }
         return replace(self, columns={**self.columns, **padded})
 
+    def first(self, count: int) -> "Batch":
+        """Its first sentences, with their columns and tags."""
+        if count == len(self.sentences):
+            return self
+        words = slice(self.offsets[count])
+        shorter = Batch.of(self.sentences[:count], self.forms[words])
+        return replace(
+            shorter.with_columns({name: own[words] for name, own in self.columns.items()}),
+            is_caseless=self.is_caseless[words],
+            guesses=self.guesses and self.guesses.at(words),
+            tags=self.tags[words],
+        )
+
+    def given_relations(self) -> list[str]:
+        """[word] its sentence's own relation for it, or `_`."""
+        of_sentences = (each.relations or ["_"] * len(each) for each in self.sentences)
+        return [relation for own in of_sentences for relation in own]
+
     def with_given_heads(self) -> "Batch":
         """The batch with its sentences' own heads, such as a treebank's."""
         numbers = [head for sentence in self.sentences for head in sentence.required_heads()]

@@ -10,7 +10,7 @@ from regind.annotation.batch import ROOT, Batch
 from regind.annotation.features.arc_attributes import arc_attributes, for_each_feature
 from regind.annotation.features.family import Family
 from regind.annotation.features.templates import Templates, templates
-from regind.annotation.tag_set import TagSet
+from regind.annotation.tag_set import EMPTY, TagSet
 from regind.numeric.arrays import Flags, Ints
 from regind.numeric.descent import Best
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_classes
@@ -46,8 +46,6 @@ TEMPLATES = templates(f"""
     {for_each_feature("dep.feature# dep.pos side, head.feature# dep.tag side")}
 """)
 DESCENT = Descent(epochs=5, rate=0.04, dropout=0.3, least_count=2, least_slope=5e-3)
-
-_UNDER_A_WORD = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,17 +88,16 @@ def train_labeller(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int) -> L
 
     The second kind shows it right arcs among wrong ones, as it will meet them in parsing.
     """
-    relations = alphabet_of([gold.relations])
-    truth = encode([gold.relations], numbering(relations)).symbols
+    given = gold.given_relations()
+    relations = alphabet_of([set(given) - {EMPTY}])
+    truth = encode([given], numbering(relations)).symbols
+    is_known = truth < len(relations)
     allowed = np.zeros((2, len(relations)), np.bool_)
-    allowed[_is_root(gold), truth] = True
-    if not allowed[_UNDER_A_WORD].any():  # Every sentence had a single word.
-        allowed[_UNDER_A_WORD] = True
-    is_right = guessed.heads == gold.heads
-    features = np.concatenate(
-        (_features(TEMPLATES, gold, tag_set), _features(TEMPLATES, guessed, tag_set)[is_right])
-    )
-    answers = np.concatenate((truth, truth[is_right]))
+    allowed[_is_root(gold)[is_known], truth[is_known]] = True
+    allowed[~allowed.any(axis=1)] = True  # As when every sentence has a single word.
+    lessons = (gold, is_known), (guessed, is_known & (guessed.heads == gold.heads))
+    features = np.concatenate([_features(TEMPLATES, each, tag_set)[rows] for each, rows in lessons])
+    answers = np.concatenate([truth[rows] for _, rows in lessons])
     model = train_classes(TEMPLATES, features, answers, relation_labels(relations), DESCENT, seed)
     return Labeller(model, tag_set, relations, allowed)
 

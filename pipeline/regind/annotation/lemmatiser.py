@@ -17,6 +17,7 @@ from regind.annotation.edit_scripts import UNCHANGED, EditScript
 from regind.annotation.features.arc_attributes import for_each_feature
 from regind.annotation.features.spelling import letters_of, spelling_columns
 from regind.annotation.features.templates import binned, templates
+from regind.annotation.partial_treebanks import has_lemmas, is_enough
 from regind.annotation.tag_set import EMPTY, TagSet
 from regind.annotation.tokenising.typography import is_mark
 from regind.numeric.arrays import Ints, offsets_of
@@ -156,12 +157,17 @@ class Lemmatiser:
 
 
 def train_lemmatiser(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int) -> Lemmatiser | None:
-    """A lemmatiser learned under the tags of both batches, or None if there are no lemmas."""
+    """A lemmatiser learned under the tags of both batches, or None if there are no lemmas.
+
+    `guessed` may end before `gold` does.
+    """
     lemmas = [row[LEMMA] for sentence in gold.sentences for row in sentence.columns()]
-    if len(lemmas) - lemmas.count(EMPTY) <= _FEWEST_LEMMAS * len(lemmas):
+    are_common = len(lemmas) - lemmas.count(EMPTY) > _FEWEST_LEMMAS * len(lemmas)
+    in_whole_sentences = sum(len(each) for each in gold.sentences if has_lemmas(each))
+    if not (are_common or is_enough(in_whole_sentences, len(lemmas))):
         return None
     true_examples, guessed_examples = (
-        Counter(pair for pair in zip(_words_of(batch), lemmas, strict=True) if pair[1] != EMPTY)
+        Counter(pair for pair in zip(_words_of(batch), lemmas, strict=False) if pair[1] != EMPTY)
         for batch in (gold, guessed)
     )
     uses: Counter[Sighting] = Counter()

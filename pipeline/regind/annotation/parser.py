@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from regind.annotation.attacher import Attacher
-from regind.annotation.batch import ROOT, Batch, Phrase, Step
+from regind.annotation.batch import ROOT, Batch, Step
 from regind.annotation.encoder.joins import (
     Encoding,
     HeadJoin,
@@ -198,8 +198,8 @@ class WholeParser:
                 rounded = [f"{value:.3f}" for value in confidences[words]]
                 sentence = sentence.with_misc(CONFIDENCE_KEY, rounded)
             parsed.append(sentence)
-        if batch.phrases:
-            _add_trees(parsed, batch.phrases, self.escaped_marks)
+        if self.phrase_builder and not self.stop_after:
+            _add_trees(parsed, batch, self.escaped_marks)
         return parsed
 
     def _fill_in_tags(self, sentence: Sentence, tags: list[Tag]) -> None:
@@ -238,13 +238,15 @@ def _take_trees(parsed: Sequence[Sentence], with_trees: Sequence[Sentence]) -> N
             leaf.label = tag
 
 
-def _add_trees(parsed: Sequence[Sentence], phrases: Sequence[Phrase], escaped_marks: str) -> None:
+def _add_trees(parsed: Sequence[Sentence], batch: Batch, escaped_marks: str) -> None:
     """Give each sentence its tree. Raw text is spelt in it as the treebank would spell it."""
     leaves: list[Tree] = []
     for sentence in parsed:
         forms = penn_forms(sentence, escaped_marks) if sentence.is_from_raw_text else sentence.forms
         leaves += (Tree(tag, [], form) for tag, form in zip(sentence.tags, forms, strict=True))
-    for sentence, tree in zip(parsed, trees_over(leaves, phrases), strict=True):
+    for sentence, tree in zip(
+        parsed, trees_over(leaves, batch.phrases, batch.offsets), strict=True
+    ):
         sentence.tree = tree
 
 

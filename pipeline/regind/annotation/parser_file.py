@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from pydantic import Field, StrictInt
 
 from regind.annotation.attacher import USUAL_BEAM, Attacher
-from regind.annotation.encoder import require_extra
+from regind.annotation.encoder import AS_STORED, EncoderUse, require_extra
 from regind.annotation.encoder.joins import Encoding, Weights
 from regind.annotation.features.known_words import KnownWords
 from regind.annotation.features.word_list import FACTS, WordList
@@ -133,6 +133,7 @@ class _Body(Checked):
     # The phrase builder.
     chains: tuple[tuple[str, ...], ...] = ()
     functions: tuple[tuple[str, ...], ...] = ()
+    has_bare_words: bool = False
 
 
 def write_parser(path: Path, parser: WholeParser) -> None:
@@ -163,6 +164,7 @@ def _written(parser: WholeParser) -> "_Writer":
     if builder := parser.phrase_builder:
         writer.classifiers |= {"phrases": builder.model, "functions": builder.function_model}
         writer.body |= {"chains": builder.chains, "functions": builder.functions}
+        writer.body["has_bare_words"] = builder.has_bare_words
     if parser.encoding:
         writer.add_encoding(parser.encoding)
     writer.finish(parser.attacher.grammar)
@@ -173,13 +175,10 @@ def _written(parser: WholeParser) -> "_Writer":
     return writer
 
 
-def read_parser(path: Path, document: Json, encoder_folder: Path | None = None) -> WholeParser:
-    """The parser in a file that has been read as `document`. A damaged one is refused.
-
-    `encoder_folder` says where its encoder is, if not where it was in training.
-    """
+def read_parser(path: Path, document: Json, use: EncoderUse = AS_STORED) -> WholeParser:
+    """The parser in a file that has been read as `document`. A damaged one is refused."""
     with PARSER_FORMAT.reading(path, document):
-        parser = _Reader(path, validated(_Body, document), document[ARRAYS]).parser(encoder_folder)
+        parser = _Reader(path, validated(_Body, document), document[ARRAYS]).parser(use)
         # A template that names no attribute shows only in use.
         parser.annotate([Sentence(["a", "b"], ["_", "_"])])
         list(parser.tokeniser.sentences(raw_document("a b")))
@@ -272,11 +271,11 @@ class _Reader:
     body: _Body
     arrays: _Arrays
 
-    def parser(self, encoder_folder: Path | None) -> WholeParser:
+    def parser(self, use: EncoderUse) -> WholeParser:
         tagger, has = self._tagger(), self.body.templates
         tag_set = tagger.tag_set
         return WholeParser(
-            phrase_parser=self._phrase_parser(encoder_folder),
+            phrase_parser=self._phrase_parser(use),
             tokeniser=self._tokeniser(),
             escaped_marks=self.body.escaped_marks,
             spelling=self._spelling(),
@@ -288,20 +287,21 @@ class _Reader:
             labeller=self._labeller(tag_set) if "labeller" in has else None,
             phrase_builder=self._phrase_builder(tag_set) if "phrases" in has else None,
             settings=self.body.settings,
-            encoding=self._encoding(encoder_folder),
+            encoding=self._encoding(use),
         )
 
-    def _encoding(self, folder: Path | None) -> Encoding | None:
+    def _encoding(self, use: EncoderUse) -> Encoding | None:
         if (stored := self.body.encoder) is None:
-            if folder:
-                raise RegindError("this model has no encoder", "Leave out --encoder.", self.path)
+            if use != AS_STORED:
+                remedy = "Leave out --encoder and --precision."
+                raise RegindError("this model has no encoder", remedy, self.path)
             return None
         require_extra()
         from regind.annotation.encoder.opinions import Classes, Reader
         from regind.annotation.encoder.source import EncoderSource
         from regind.annotation.encoder.vectors import Encoder
 
-        encoder = Encoder(EncoderSource(stored.name, stored.revision, stored.digest), folder)
+        encoder = Encoder(EncoderSource(stored.name, stored.revision, stored.digest), *use)
         log.debug("The encoder is in %s.", encoder.folder)  # A missing one is an error at once.
         labels = stored.relations, stored.chains, stored.functions
         parameters = self._arrays_of("network")
@@ -319,11 +319,11 @@ class _Reader:
             raise ValueError("some marks have no tag")
         return UnseenMarks(stored.seen, {name: Tag(*tag) for name, tag in stored.tags.items()})
 
-    def _phrase_parser(self, encoder_folder: Path | None) -> WholeParser | None:
+    def _phrase_parser(self, use: EncoderUse) -> WholeParser | None:
         if self.body.phrase_parser is None:
             return None
         body = validated(_Body, self.body.phrase_parser)
-        return _Reader(self.path, body, self._arrays_of(_PHRASE_PARSER)).parser(encoder_folder)
+        return _Reader(self.path, body, self._arrays_of(_PHRASE_PARSER)).parser(use)
 
     def _arrays_of(self, owner: str) -> _Arrays:
         prefix, arrays = f"{owner}.", self.arrays.items()
@@ -396,7 +396,9 @@ class _Reader:
         chains, functions = self.body.chains, self.body.functions
         model = self._classifier("phrases", chain_labels(chains))
         function_model = self._classifier("functions", chain_labels(functions))
-        return PhraseBuilder(model, tag_set, chains, function_model, functions)
+        return PhraseBuilder(
+            model, tag_set, chains, function_model, functions, self.body.has_bare_words
+        )
 
     def _classifier(self, name: str, classes: Encoded = _RANKER_CLASSES) -> HashedModel:
         label_count = symbol_count(classes)

@@ -95,6 +95,7 @@ class PhraseBuilder:
     chains: Sequence[Labels]  # The classes of `model`.
     function_model: HashedModel
     functions: Sequence[Labels]  # Its classes: what follows each label of a chain, such as -SBJ.
+    has_bare_words: bool  # Whether the treebank has trees that are one word, with no phrase.
     function_tags: bool = False
 
     needs, provides = layers("words", "tags", "heads"), layers("phrases")
@@ -105,12 +106,13 @@ class PhraseBuilder:
         chains, gains = self._best_chains(spans)
         # The root's last span is the whole sentence, which must be a phrase. Any other head may be
         # wrong, and so its span may be none.
-        whole_sentences = spans.grid_offsets[1:][batch.heads == ROOT] - 1
+        may_be_bare = self.has_bare_words & (batch.ends - batch.starts == 1)
+        whole_sentences = spans.grid_offsets[1:][(batch.heads == ROOT) & ~may_be_bare] - 1
         gains[whole_sentences] = 1
         chains[(chains == _NO_PHRASE) & (gains > 0)] = _NO_PHRASE + 1
         chosen = np.flatnonzero(best_paths(spans.grid_offsets, spans.grid_widths, gains))
         labels = [self.chains[chain] for chain in chains[chosen].tolist()]
-        if self.function_tags:
+        if self.function_tags and labels:
             labels = self._with_functions(spans, chosen, labels)
         phrases = map(Phrase, spans.starts[chosen].tolist(), spans.ends[chosen].tolist(), labels)
         return replace(batch, phrases=list(phrases))
@@ -198,7 +200,8 @@ def train_phrase_builder(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int
     model = train_classes(TEMPLATES, features, truth, chain_labels(chains), DESCENT, seed)
     del features  # They take much of the memory.
     function_model, functions = _train_functions(families[0], bare, written, seed)
-    return PhraseBuilder(model, tag_set, chains, function_model, functions)
+    has_bare_words = any(each.tree and each.tree.word for each in gold.sentences)
+    return PhraseBuilder(model, tag_set, chains, function_model, functions, has_bare_words)
 
 
 def _examples(
@@ -209,10 +212,12 @@ def _examples(
     The families have most spans in common, so on a large treebank they take turns by sentence.
     """
     batch = families[0].batch
-    words = [batch.words] * len(families)
-    if len(batch.words) > _MOST_WORDS_TWICE:
-        sentences = np.searchsorted(batch.offsets, batch.words, "right")  # [word]
-        words = [batch.words[sentences % len(families) == turn] for turn in range(len(families))]
+    has_tree = [sentence.tree is not None for sentence in batch.sentences]
+    in_trees = batch.words[np.repeat(has_tree, np.diff(batch.offsets))]
+    words = [in_trees] * len(families)
+    if len(in_trees) > _MOST_WORDS_TWICE:
+        sentences = np.searchsorted(batch.offsets, in_trees, "right")  # [word]
+        words = [in_trees[sentences % len(families) == turn] for turn in range(len(families))]
     size = sum(map(span_count, families, words))
     features, truth = np.empty((size, len(TEMPLATES)), np.uint32), np.empty(size, np.int64)
     done = 0

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from regind.annotation.batch import Labels, Phrase
+from regind.numeric.arrays import Ints
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import EMPTY_ELEMENT, Tree
 
@@ -24,16 +25,20 @@ def written_chains(sentences: Iterable[Sentence]) -> dict[tuple[int, int], Label
         return first
 
     for sentence in sentences:
-        sentence.required_tree().fold(first_word)
+        if sentence.tree:
+            sentence.tree.fold(first_word)
+        else:
+            words_seen += len(sentence)
     return chains
 
 
-def trees_over(leaves: Sequence[Tree], phrases: Iterable[Phrase]) -> list[Tree]:
+def trees_over(leaves: Sequence[Tree], phrases: Iterable[Phrase], offsets: Ints) -> list[Tree]:
     """A tree for each sentence of a batch, from its tagged words and from phrases that nest."""
     # The next phrase to open is last: the leftmost, and of those the longest.
     waiting = sorted(phrases, key=lambda phrase: (-phrase.first, phrase.last))
-    trees: list[Tree] = []
-    opened = [(trees, -1)]  # For each unfinished phrase, its children and its last word.
+    tops: list[Tree] = []
+    trees, ends = [], set(offsets.tolist())
+    opened = [(tops, -1)]  # For each unfinished phrase, its children and its last word.
     for place, leaf in enumerate(leaves):
         while waiting and waiting[-1].first == place:
             phrase = waiting.pop()
@@ -45,4 +50,7 @@ def trees_over(leaves: Sequence[Tree], phrases: Iterable[Phrase]) -> list[Tree]:
         opened[-1][0].append(leaf)
         while opened[-1][1] == place:
             opened.pop()
+        if place + 1 in ends:  # A word that needs no phrase may have marks beside it.
+            trees.append(tops[0] if len(tops) == 1 else Tree("ROOT", tops.copy()))
+            tops.clear()
     return trees

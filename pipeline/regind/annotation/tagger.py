@@ -111,7 +111,7 @@ def train_tagger(batch: Batch, tags: Sequence[Tag], seed: int) -> tuple[Tagger, 
     truth = tag_set.classes_of(tags)
     batch = _with_word_columns(batch, None)
     word_list = WordList.of(batch.columns["word"][batch.words], truth, tag_set)
-    batch = _looked_up_by_folds(batch, truth, tag_set)
+    batch = _looked_up_by_folds(batch, truth, tag_set, np.ones(len(truth), np.bool_))
     features = feature_keys(TEMPLATES, attributes_of(batch))
     # The first task holds nothing out, and so trains the tagger itself.
     held_out = [slice(0), *(fold.words for fold in folds_of(batch.offsets))]
@@ -123,6 +123,18 @@ def train_tagger(batch: Batch, tags: Sequence[Tag], seed: int) -> tuple[Tagger, 
     marks = frozenset(form for form in batch.forms if form not in others and not form.isalnum())
     tagger = Tagger(tag_set, word_list, model, mark_classes, marks)
     return tagger, with_guesses(batch, guesses, tag_set)
+
+
+def guessed_tags(batch: Batch, tags: Sequence[Tag], is_gap: Flags, seed: int) -> list[Tag]:
+    """Tags for the words at the gaps, learned from the others. They agree with what `tags` has."""
+    known = list(compress(tags, ~is_gap))
+    tag_set, truth = TagSet.of(known), np.zeros(len(tags), np.int64)
+    truth[~is_gap] = tag_set.classes_of(known)
+    batch = _looked_up_by_folds(_with_word_columns(batch, None), truth, tag_set, ~is_gap)
+    features, labels = feature_keys(TEMPLATES, attributes_of(batch)), tag_set.labels
+    model = train_classes(TEMPLATES, features[~is_gap], truth[~is_gap], labels, DESCENT, seed)
+    best = model.classify(features[is_gap], labels, 1, tag_set.allowed([*compress(tags, is_gap)]))
+    return [tag_set.tags[number] for number in best.classes[:, 0].tolist()]
 
 
 def _mark_classes(batch: Batch, truth: Ints, tag_set: TagSet) -> list[int]:
@@ -156,7 +168,7 @@ def _with_word_columns(batch: Batch, word_list: WordList | None) -> Batch:
     return batch.with_columns({**columns, "first": (batch.words == batch.starts) + 1})
 
 
-def _looked_up_by_folds(batch: Batch, truth: Ints, tag_set: TagSet) -> Batch:
+def _looked_up_by_folds(batch: Batch, truth: Ints, tag_set: TagSet, is_known: Flags) -> Batch:
     """The batch with the word list's columns, each fold's from a list of the other folds.
 
     With the whole treebank's list, the tagger would never meet an unknown word in training.
@@ -164,6 +176,7 @@ def _looked_up_by_folds(batch: Batch, truth: Ints, tag_set: TagSet) -> Batch:
     words, of_folds = batch.columns["word"], []
     for fold in folds_of(batch.offsets, _WORD_LIST_FOLDS):
         rest = outside(fold.words, len(truth))
+        rest = rest[is_known[rest]] if is_known[rest].any() else np.flatnonzero(is_known)
         others = WordList.of(words[rest], truth[rest], tag_set)
         of_folds.append(others.columns(words[fold.words], letters_of(batch.forms[fold.words])))
     return batch.with_columns(

@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 from regind.annotation.attacher import USUAL_BEAM, Attacher, attach_by_folds, grammar_sentences
 from regind.annotation.augmenting import augmented
-from regind.annotation.encoder import require_extra
+from regind.annotation.encoder import Precision, require_extra
 from regind.annotation.labeller import train_labeller
 from regind.annotation.lemmatiser import train_lemmatiser
 from regind.annotation.long_sentences import MAX_LENGTH
 from regind.annotation.parser import WholeParser
+from regind.annotation.partial_treebanks import completed
 from regind.annotation.phrase_builder import train_phrase_builder
 from regind.annotation.rescorer import train_rescorer
 from regind.annotation.standard_forms import StandardForms
@@ -32,7 +33,7 @@ from regind.treebank.masking import is_masked, require_words
 from regind.treebank.options import Reading
 from regind.treebank.penn_spelling import escaped_marks
 from regind.treebank.projection import projectivised
-from regind.treebank.sentence import DEPREL, Sentence
+from regind.treebank.sentence import Sentence
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +52,7 @@ class ParserOptions(NamedTuple):
     pruning: float | None = None
     abbreviations: tuple[tuple[str, Kind], ...] = ()  # Besides the bundled ones.
     encoder: str | None = None  # A Hugging Face name, or a folder.
+    precision: Precision = "auto"  # Of the encoder.
 
 
 _USUAL_OPTIONS = ParserOptions()
@@ -93,12 +95,12 @@ def recipe_for(words: int, options: ParserOptions) -> ParserRecipe:
 def train_parser(
     train: Sequence[Sentence], options: ParserOptions = _USUAL_OPTIONS, dev: Sequence[Sentence] = ()
 ) -> WholeParser:
-    """A parser learned from sentences with tags and heads. One seed always gives the same one.
+    """A parser learned from what the sentences have. One seed always gives the same one.
 
     `dev` serves only to weigh an encoder against the parser's own steps.
     """
     train = _short_enough(_unmasked(train))
-    if not all(sentence.ruled_upos and sentence.tree for sentence in train):
+    if not any(sentence.ruled_upos and sentence.tree for sentence in train):
         return _train_one(options, train, dev)
     # Relation rules gave the heads. Phrases built on UD's heads lose over two points of F1.
     parser = _train_one(options, [replace(each, tree=None) for each in train], dev)
@@ -113,42 +115,47 @@ def _train_one(
     options: ParserOptions, train: Sequence[Sentence], dev: Sequence[Sentence]
 ) -> WholeParser:
     train, dev = ([sentence.with_rows() for sentence in part] for part in (train, dev))
+    train = completed(train, options.seed)
     if options.encoder is None:
         return _train_own_steps(options, train)
     require_extra()
     from regind.annotation.encoder.training import train_with_encoder
 
     own_steps = partial(_train_own_steps, options)
-    return train_with_encoder(options.encoder, train, dev, own_steps, options.seed)
+    return train_with_encoder(
+        options.encoder, options.precision, train, dev, own_steps, options.seed
+    )
 
 
 def _train_own_steps(options: ParserOptions, as_given: Sequence[Sentence]) -> WholeParser:
     seed = options.seed
-    has_trees, spelling = _has_trees(as_given), StandardForms.of(as_given)
-    train, caseless = augmented(as_given, seed)
+    annotated = [each for each in as_given if each.is_tagged]
+    parsed = [each for each in annotated if each.heads]
+    has_trees, spelling = any(each.tree for each in parsed), StandardForms.of(annotated)
+    train, caseless = augmented(annotated, seed)
     batch = spelling.batch_of(train, caseless)
     tags = [tag for sentence in train for tag in tags_of(sentence)]
-    words = sum(map(len, as_given))
+    words = sum(map(len, parsed))
     tokeniser = train_tokeniser(as_given, seed)
     abbreviations = tokeniser.abbreviations.with_list(dict(options.abbreviations))
 
     tagger, guessed = train_tagger(batch, tags, seed)
     tag_set = tagger.tag_set
+    truly_tagged, guessed = with_true_tags(guessed, tags, tag_set), guessed.first(len(parsed))
 
-    recipe, trees = recipe_for(words, options), grammar_sentences(batch, tag_set)
+    recipe, trees = recipe_for(words, options), grammar_sentences(guessed, tag_set)
     # EM does not stop early: the parses improved for as long as it was tried.
     attacher = Attacher(train_latent(recipe.grammar, trees), tag_set, recipe.least_tag, recipe.beam)
     guessed = attach_by_folds(guessed, trees, recipe.fold_grammar, attacher)
     gold = guessed.with_given_heads()
-    all_gold = with_true_tags(gold, tags, tag_set)
+    all_gold = truly_tagged.first(len(parsed)).with_given_heads()
 
     rescorer = labeller = phrase_builder = None
     if not options.fast:
-        crossing = not has_trees and _crossing_share(train) > _RARE_CROSSING
+        crossing = not has_trees and _crossing_share(gold.sentences) > _RARE_CROSSING
         rescorer = train_rescorer(guessed, gold.heads, tag_set, crossing, seed)
-    if any(sentence.is_labelled for sentence in train):
-        relations = [row[DEPREL] for sentence in train for row in sentence.columns()]
-        labeller = train_labeller(replace(gold, relations=relations), guessed, tag_set, seed)
+    if any(sentence.is_labelled for sentence in gold.sentences):
+        labeller = train_labeller(gold, guessed, tag_set, seed)
     if has_trees:
         rescored = rescorer.annotate(guessed) if rescorer else guessed
         phrase_builder = train_phrase_builder(all_gold, rescored, tag_set, seed)
@@ -160,7 +167,7 @@ def _train_own_steps(options: ParserOptions, as_given: Sequence[Sentence]) -> Wh
         unseen_marks=UnseenMarks.of(batch.forms, tags, tag_set),
         tagger=tagger,
         attacher=attacher,
-        lemmatiser=train_lemmatiser(all_gold, guessed, tag_set, seed),
+        lemmatiser=train_lemmatiser(truly_tagged, guessed, tag_set, seed),
         rescorer=rescorer,
         labeller=labeller,
         phrase_builder=phrase_builder,
@@ -186,13 +193,6 @@ def _short_enough(train: Sequence[Sentence]) -> list[Sentence]:
         sentences = counted(too_long, "sentence")
         log.warning("Not training on %s of more than %d words.", sentences, MAX_LENGTH)
     return kept
-
-
-def _has_trees(train: Sequence[Sentence]) -> bool:
-    with_trees = sum(sentence.tree is not None for sentence in train)
-    if 0 < with_trees < len(train):
-        log.warning("Only some of the sentences are bracketed trees, so no phrases are learned.")
-    return with_trees == len(train)
 
 
 def _crossing_share(train: Sequence[Sentence]) -> float:

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, get_args
 
+from regind.annotation.encoder import AS_STORED, EncoderUse, Precision
 from regind.api import interchange
 from regind.api.arguments import PathLike, Treebank, paths_in
 from regind.api.document import Document, document_of
@@ -25,7 +27,7 @@ from regind.models.loading import (
 from regind.models.model import Chain, all_posteriors, annotate_all, annotate_texts
 from regind.numeric.arrays import Floats
 from regind.parsing.decoders import DecodingRule
-from regind.support.errors import RegindError
+from regind.support.errors import RegindError, suggest
 from regind.support.parallel import workers
 from regind.support.pickling import packed, unpacked
 from regind.support.stored import Json
@@ -73,13 +75,20 @@ class Model:
         return document_of(text, parsed, parser.provides)
 
     def pipe(
-        self, texts: Iterable[str], *, format: Layout = "text", jobs: int | None = None
+        self,
+        texts: Iterable[str],
+        *,
+        format: Layout = "text",
+        batch_size: int | None = None,
+        jobs: int | None = None,
     ) -> Iterator[Document]:
         """A Document for each text, in order. It is lazy, and parses many short texts at once.
 
         Args:
             texts: Raw texts. There may be no end of them, since only some are read ahead.
             format: As in a call of the model.
+            batch_size: The most texts to read before their Documents are given; 1 suits a slow
+                stream. By default hundreds are read ahead, which is fastest.
             jobs: How many cores to use; by default all.
 
         Example:
@@ -90,7 +99,9 @@ class Model:
         parser = self._text_parser(format)
         if isinstance(texts, str):
             raise RegindError("several texts are expected", "For one, call the model itself.")
-        parsed = annotate_texts(parser, map(_checked_text, texts), jobs)
+        if batch_size is not None and not (isinstance(batch_size, Integral) and batch_size > 0):
+            raise RegindError(f"batch_size is {batch_size!r}", "Give a whole number from 1.")
+        parsed = annotate_texts(parser, map(_checked_text, texts), jobs, batch_size)
         return (document_of(text, sentences, parser.provides) for text, sentences in parsed)
 
     def parse(
@@ -213,7 +224,11 @@ class Model:
 
 
 def load(
-    path: PathLike, *, abbreviations: PathLike | None = None, encoder: PathLike | None = None
+    path: PathLike,
+    *,
+    abbreviations: PathLike | None = None,
+    encoder: PathLike | None = None,
+    precision: Precision = "auto",
 ) -> Model:
     """Read any stored model once, to parse or to score with it many times.
 
@@ -221,6 +236,7 @@ def load(
         path: A model file that regind wrote, or a folder of automata.
         abbreviations: A file of more abbreviations, one on each line, for a model from `train`.
         encoder: The folder to which the model's pretrained encoder has moved.
+        precision: Of that encoder: "float32", "bfloat16", or "auto" for the faster of them.
 
     Example:
         >>> regind.load("model")
@@ -228,17 +244,22 @@ def load(
         >>> len(regind.load("grammar.json").parse("demo:test"))
         200
     """
+    if precision not in get_args(Precision):
+        raise RegindError(
+            f"there is no precision {precision!r}", suggest(str(precision), get_args(Precision))
+        )
     stored = ModelFile.read(Path(path))
+    use = EncoderUse(None if encoder is None else Path(encoder), precision)
     if stored.handlers.parser is whole_parser:
         from regind.annotation.parser_file import read_parser
 
-        parser = read_parser(*stored, None if encoder is None else Path(encoder))
+        parser = read_parser(*stored, use)
         if abbreviations is not None:
             tokeniser = parser.tokeniser.with_abbreviations(Path(abbreviations))
             parser = replace(parser, tokeniser=tokeniser)
         return model_of_whole_parser(parser)
-    if abbreviations is not None or encoder is not None:
-        remedy = "`abbreviations` and `encoder` are for a model from `train`."
+    if abbreviations is not None or use != AS_STORED:
+        remedy = "`abbreviations`, `encoder` and `precision` are for a model from `train`."
         raise RegindError("this is no whole parser", remedy, stored.path)
     if stored.is_grammar:
         return _model_of_grammar(Grammar.read(path))

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from regind.annotation.encoder import Precision
 from regind.api.arguments import (
     PathLike,
     Treebank,
@@ -23,6 +24,7 @@ def train(
     dev: Treebank | None = None,
     fast: bool = False,
     encoder: PathLike | None = None,
+    precision: Precision = "auto",
     path: PathLike | None = None,
     head_rules: PathLike = "collins",
     relations: PathLike = "none",
@@ -36,6 +38,7 @@ def train(
         dev: Held-out sentences in the same forms. The model's `dev_scores` are theirs.
         fast: Train a less accurate parser that is several times as fast.
         encoder: A pretrained encoder's Hugging Face name or folder. It needs the extra `encoder`.
+        precision: As in `load`.
         path: Where to save it too.
         head_rules: As in `read`.
         relations: As in `read`.
@@ -54,7 +57,7 @@ def train(
     reading = reading_of(head_rules, relations)
     table = None if reading.head_rules == "collins" else reading.head_rules  # Only if it is chosen.
     corpus = {"head_rules": table, "relations": reading.relations}
-    own = {"fast": fast, "encoder": encoder and os.fspath(encoder)}
+    own = {"fast": fast, "encoder": encoder and os.fspath(encoder), "precision": precision}
     config = training_config(layers_of(seed, corpus=corpus, train=own))
     if paths := paths_in(treebank):
         data = training_data(config, paths)

@@ -11,12 +11,12 @@ import numpy as np
 from regind.numeric.arrays import Flags, Ints, Numbers
 from regind.numeric.symbols import numbering
 from regind.support.errors import RegindError
+from regind.support.stored import GREATEST_COUNT
 
 NamedArc = tuple[Any, str, Any, float]  # Source, symbol, target and weight.
 
 _TOLERANCE = 1e-5  # It lets in single precision, and the six digits that some tools print.
 _ROUNDING = 1e-12  # A sum so near to 1 is left as it is, so that a file reads back exactly.
-_GREATEST_COUNT = 2**53  # Up to here a float holds every whole number.
 
 
 class Arrays(NamedTuple):
@@ -69,7 +69,7 @@ def _is_weight(weight: Any) -> bool:
     is_number = type(weight) in (int, float) or (
         isinstance(weight, Real) and not isinstance(weight, bool)
     )
-    return is_number and bool(0 <= weight <= _GREATEST_COUNT)
+    return is_number and bool(0 <= weight <= GREATEST_COUNT)
 
 
 def _bad_weight(whose: str, weight: Any) -> RegindError:
@@ -217,7 +217,7 @@ def _only(arrays: Arrays, kept: Flags) -> Arrays:
 def _with_whole_counts(arrays: Arrays) -> Arrays:
     """Counts are held as integers, unless some are fractions."""
     weights = arrays.arc_weights, arrays.stop_weights, arrays.start_weights
-    if any((each % 1).any() or each.sum() > _GREATEST_COUNT for each in weights):
+    if any((each % 1).any() or each.sum() > GREATEST_COUNT for each in weights):
         return arrays
     arcs, stops, starts = (each.astype(np.int64) for each in weights)
     return arrays._replace(arc_weights=arcs, stop_weights=stops, start_weights=starts)

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from regind.corpora.reader import DEFAULT_READING, read_sentences
+from regind.support.errors import RegindError, within
+from regind.support.stored import GREATEST_COUNT
 from regind.support.text import split_fields
 from regind.treebank.options import Reading
 
@@ -35,11 +37,14 @@ def count_strings(strings: Iterable[tuple[String, int]]) -> Sample:
     sample: Sample = Counter()
     for string, count in strings:
         sample[string] += count
-    return sample
+    if sum(count * (len(string) + 1) for string, count in sample.items()) > GREATEST_COUNT:
+        raise RegindError("the counts add up to more than 2^53 symbols", "Scale them down.")
+    return +sample
 
 
 def read_sample(path: Path, reading: Reading = DEFAULT_READING) -> Sample:
-    return count_strings(read_strings(path, reading))
+    with within(path=path):
+        return count_strings(read_strings(path, reading))
 
 
 def hold_out(sample: Sample, share: float, seed: int) -> tuple[Sample, Sample]:

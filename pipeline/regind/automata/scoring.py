@@ -70,7 +70,7 @@ def surprisals(automaton: Automaton, strings: Sequence[String], smooth: bool = F
 
 def probability_text(bits: float) -> str:
     """A probability in decimal, also where it is too small for a float."""
-    if bits > -1000 or bits == -np.inf:
+    if bits > -1000 or not np.isfinite(bits):
         return repr(2.0**bits)
     return f"{Context(Emin=MIN_EMIN).power(2, Decimal(bits)):.12e}"
 

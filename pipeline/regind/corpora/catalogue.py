@@ -129,8 +129,8 @@ def _fetch_ud(ud: re.Match[str]) -> Path:
                 archive,
                 repository,
             )
-            download(url, None, staged / archive.name)
-            _check_archive(staged / archive.name, url)
+            answering = download(url, None, staged / archive.name)
+            _check_archive(staged / archive.name, answering)
             archive.parent.mkdir(exist_ok=True)
             (staged / archive.name).replace(archive)
     return archive

@@ -14,7 +14,6 @@ from regind.corpora.splits import (
     TRAINED_ON_DEV,
     WSJ_SECTIONS,
     Ranges,
-    describe,
     dev_as_train,
     split_files,
 )
@@ -116,9 +115,10 @@ def corpus_of_parts(paths: Mapping[Part, Sequence[Path]], reading: Reading) -> C
     }
     skipped.report()
     names = {part: ", ".join(path.name for path in paths[part]) for part in paths}
-    split = describe({"dev": "the last tenth of train", **names})
+    split = f"with {names.get('dev', 'its last tenth')} as dev, and {names['test']} as test"
     files = tuple(dict.fromkeys(file for part in parts.values() for file in part))
-    return Corpus(_name(paths["train"][0], files), split, files, parts, reading)
+    name = names["train"] if paths["train"][1:] else _name(paths["train"][0], files)
+    return Corpus(name, split, files, parts, reading)
 
 
 def _name(path: Path, files: Sequence[Path]) -> str:

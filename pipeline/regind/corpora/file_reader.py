@@ -4,6 +4,7 @@ import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, repeat
 from pathlib import Path
 
@@ -15,10 +16,13 @@ from regind.treebank.conversion.converter import Converter
 from regind.treebank.formats import brackets, columns, strings, tagged
 from regind.treebank.formats import column_variants as variants
 from regind.treebank.formats.corpus_search import is_corpus_search, read_corpus_search
-from regind.treebank.formats.detection import detect_format, suffix_of
+from regind.treebank.formats.detection import detect_format, filled_lines, suffix_of
 from regind.treebank.formats.quick_brackets import QuickReader
 from regind.treebank.formats.raw_text import detect_beside_raw_text
 from regind.treebank.formats.source import TOO_LONG, Line, Skipped, Source
+from regind.treebank.formats.spreadsheets import without_spreadsheet_quotes
+from regind.treebank.formats.string_layouts import doubt_about
+from regind.treebank.formats.strings import EMPTY_LINE
 from regind.treebank.options import LAYOUTS, Format, Need, Reading
 from regind.treebank.sentence import HEAD_RULES_COMMENT, LEMMA, MAX_WORDS, PAUSE, Sentence
 from regind.treebank.tag_choice import TagChooser
@@ -27,7 +31,8 @@ log = logging.getLogger(__name__)
 
 _OF_TREES = ("brackets", "ontonotes")
 _LINES_TO_DETECT = 100
-_USES_HEADS = ("heads", "anything")
+_USES_HEADS = ("heads", "annotation", "anything")
+_OF_STRINGS = ("plain", "pautomac", "abbadingo", "samples")
 _READERS: dict[Format, Callable[[Source], Iterator[Sentence]]] = {
     "malt": columns.read_malt,
     "columns": lambda source: columns.read_malt(variants.as_words_and_tags(source)),
@@ -71,7 +76,9 @@ class FileReader:
         lines: Iterator[Line] = feed.after(opening) if feed else chain(opening, rest)
         if as_typed and chosen not in LAYOUTS:
             lines = ((number, bare_line(text)) for number, text in lines)
-        source = Source(str(path), lines, self.skipped, self.reading.skip_bad)
+        source = Source(
+            str(path), lines, self.skipped, self.reading.skip_bad, self.reading.empty_lines
+        )
         sentences = self._checked(source, chosen, texts)
         yield from with_pauses(sentences, feed, chosen) if feed else sentences
         if feed and self.reading.format == "auto" and len(opening) < len(feed.first_lines):
@@ -80,6 +87,9 @@ class FileReader:
     def _checked(self, source: Source, chosen: Format, opening: list[str]) -> Iterator[Sentence]:
         empty, sentences = True, self._noted(source, chosen, opening)
         for sentence in sentences:
+            if not sentence.count:
+                yield from [sentence] * self.reading.every_string
+                continue
             empty = False
             if self.need in ("words", "text") and chosen in ("plain", "tagged"):
                 strings.drop_sentence_markers(source, sentence)
@@ -88,8 +98,10 @@ class FileReader:
             if sentence.failed or sentence.is_raw:
                 yield sentence
                 continue
-            if not sentence.forms and self.need != "strings":
+            takes_empty = self.need == "strings" or (self.need == "words" and source.empty_lines)
+            if not sentence.forms and not takes_empty:
                 source.skip("string with no symbols", sentence.line)
+                yield from [replace(sentence, count=0)] * self.reading.every_string
                 continue
             try:
                 self._check(sentence, chosen)
@@ -136,6 +148,8 @@ class FileReader:
                 "--relations is for trees. The dependencies of %s are left as they are.",
                 location(self.unconverted),
             )
+        if self.need == "strings" and self.skipped.counts[EMPTY_LINE] and self.guessed_plain:
+            log.info("With --empty-lines, each such line is the empty string.")
         if self.guessed_plain:
             log.info("The input is read as bare strings, one a line; --format chooses.")
         if self.need in _USES_HEADS:
@@ -172,13 +186,18 @@ class FileReader:
             raise RegindError(cause, "Name the format with --format.", path)
 
     def _detect(self, path: Path, opening: list[str]) -> Format:
-        return (detect_beside_raw_text if self.need == "text" else detect_format)(path, opening)
+        if self.need == "text":
+            return detect_beside_raw_text(path, opening)
+        # Where empty lines are strings, they are no sign of a word on each line.
+        return detect_format(path, filled_lines(opening) if self.reading.empty_lines else opening)
 
     def _format_of(self, path: Path, opening: list[str]) -> Format:
         chosen = self.reading.format
         if chosen == "auto":
             chosen = self._detect(path, opening)
             self.guessed_plain |= chosen == "plain"
+            if self.need in ("strings", "words") and (doubt := doubt_about(chosen, opening)):
+                log.warning("%s: %s", location(path), doubt)
             if self.need == "text" and chosen in ("tagged", "pos", "malt", "columns"):
                 log.info("The input is read as words with their tags; --format text is raw text.")
         if chosen in LAYOUTS and self.need != "text":
@@ -203,6 +222,8 @@ class FileReader:
                 if is_usual and chosen == "brackets"
                 else self._trees(source)
             )
+        if chosen in ("conllu", "conllx", "conll2009", "malt", "columns"):
+            source = without_spreadsheet_quotes(source)
         if chosen == "conll2009":
             source = variants.from_conll_2009(source, self.reading.predicted)
         elif chosen in ("conllu", "conllx"):
@@ -231,13 +252,13 @@ class FileReader:
             raise sentence.error(TOO_LONG, "Split the text into sentences.")
         if self.need == "tree":
             sentence.required_tree()
-        if self.need == "heads":
+        if self.need == "heads" or (self.need == "annotation" and chosen in _OF_STRINGS):
             sentence.required_heads()
         has_columns = chosen in ("conllu", "conllx", "conll2009", "malt")
         if (
             has_columns
             and not self.reading.predicted
-            and self.need not in ("text", "words", "anything")
+            and self.need not in ("text", "words", "annotation", "anything")
             and sentence.tags.count("_") == len(sentence)
         ):
             column = "" if self.reading.tags == "auto" else f" in {self.reading.tags.upper()}"

@@ -93,7 +93,7 @@ def _read(
     found = kept = 0
     unseen = set(selection.drop_tags)
     for sentence in sentences:
-        if sentence is PAUSE:
+        if sentence is PAUSE or not sentence.count:
             yield sentence
             continue
         found += 1
@@ -101,6 +101,7 @@ def _read(
             unseen.difference_update(sentence.tags)
         if reason := _reason_to_drop(sentence, selection):
             reader.skipped.add(reason)
+            yield from [replace(sentence, count=0)] * reader.reading.every_string
         else:
             kept += 1
             yield sentence

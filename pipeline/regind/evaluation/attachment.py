@@ -16,8 +16,8 @@ from regind.evaluation.paired_words import Paired, paired_passage
 from regind.evaluation.punctuation import MissedMarks, Punctuation, punctuation_marks, usual_rule
 from regind.evaluation.significance import Ratio
 from regind.evaluation.word_alignment import Passage, passages
-from regind.numeric.arrays import Ints
-from regind.support.errors import RegindError
+from regind.numeric.arrays import Flags, Ints
+from regind.support.errors import RegindError, counted
 from regind.support.stored import Json
 from regind.treebank.sentence import Sentence
 from regind.version import VERSION
@@ -118,6 +118,8 @@ def score_attachment(
     if in_full:
         others |= {"las": f1("las", "scored")} if is_labelled else {}
         others |= {name: f1(name, "word") for name in _TAG_METRICS if column(f"has {name}").any()}
+        for name in filter(others.__contains__, ("las", "upos", "xpos")):
+            others[name] = _where_given(name, others[name], column(f"has {name}") > 0)
         others |= {
             f"{unit}_f1": f1(unit, unit) for unit in ("token", "word", "sentence") if is_recut
         }
@@ -130,9 +132,19 @@ def score_attachment(
     return Attachment(np.column_stack(list(map(column, names))), signature, others)
 
 
+def _where_given(metric: str, ratio: Ratio, is_given: Flags) -> Ratio:
+    """Without the gold sentences that have nothing in the column, which could only be wrong."""
+    if not is_given.all():
+        log.warning(
+            "%s is scored on the %s of %s that have its column in the gold file.",
+            *(LABELS[metric], f"{is_given.sum():,}", counted(len(is_given), "sentence")),
+        )
+    return Ratio(ratio.numerators * is_given, ratio.denominators * is_given)
+
+
 def _count(paired: Paired) -> list[Counter[str]]:
     passage = paired.passage
-    counts: list[Counter[str]] = [Counter() for _ in passage.gold]
+    counts = [Counter({"has las": int(each.relations is not None)}) for each in passage.gold]
     for word in paired.gold:
         own = counts[word.sentence]
         own["gold word"] += 1

@@ -28,9 +28,13 @@ LABELS = {
 
 
 def score_grammar(
-    grammar: Grammar, sentences: Sequence[Sentence], smooth: bool
+    grammar: Grammar, given: Sequence[Sentence], smooth: bool
 ) -> tuple[Json, list[float]]:
-    """The figures, and each sentence's log2 probability. Without heads there are no gold trees."""
+    """The figures, and each sentence's log2 probability, which is NaN for one that is skipped.
+
+    Without heads there are no gold trees.
+    """
+    sentences = [each for each in given if each.count]
     grammar.warn_of_weights(smooth)
     of_batch = partial(_log2_probabilities, InsideOutside(grammar, smooth))
     some = batches_by_work(within_limit(sentences, length_limit(grammar), False))
@@ -54,7 +58,8 @@ def score_grammar(
         "sentences": sum(each.count for each in sentences),
         "tokens": sum(each.count * len(each) for each in sentences),
     }
-    return figures, bits
+    scored = iter(bits)
+    return figures, [next(scored) if each.count else math.nan for each in given]
 
 
 def _log2_probabilities(sums: InsideOutside, sentences: Sequence[Sentence]) -> list[float]:

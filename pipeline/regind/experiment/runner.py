@@ -61,6 +61,7 @@ def plan_study(study: Study[StudyConfig], config: StudyConfig, code: Code | None
     if config.select.train_size:
         caption += f"{DRAWN_NOTE} {counted(config.select.train_size, 'sentence')}"
     log.info("Corpus: %s.", caption)
+    refuse_other_report(config.folder, of_grid=False)
     plan = Plan(config.folder, code)
     study.add_stages(plan, config, corpus)
     about = {
@@ -76,6 +77,15 @@ def plan_study(study: Study[StudyConfig], config: StudyConfig, code: Code | None
     plan.add("report", write_report, plan.findings, about, *products)
     refuse_overwriting(corpus, [path for stage in plan.stages for path in stage.outputs])
     return plan
+
+
+def refuse_other_report(folder: Path, of_grid: bool) -> None:
+    """A grid and a single run would write the same report, tables and plots."""
+    own, other = ("grid.json", "results.json") if of_grid else ("results.json", "grid.json")
+    if (folder / other).exists() and not (folder / own).exists():
+        holder = "a single run" if of_grid else "a grid"
+        cause = f"it holds the report of {holder}, which would be overwritten"
+        raise RegindError(cause, f"Give -o another folder, or remove its {other}.", folder)
 
 
 def explain(plan: Plan, force: bool = False) -> list[tuple[str, str | None]]:

@@ -100,6 +100,7 @@ class CorpusSettings(Section):
     encoding: str | None = None
     tags: TagChoice = "auto"
     skip_bad: bool = False
+    empty_lines: bool = False
 
     @model_validator(mode="after")
     def _one_way_to_split(self) -> Self:
@@ -118,7 +119,7 @@ class CorpusSettings(Section):
     def reading(self) -> Reading:
         return Reading(
             *(self.format, self.encoding, self.tags, self.skip_bad),
-            *(self.head_rules, self.marked_heads, self.relations),
+            *(self.head_rules, self.marked_heads, self.relations, self.empty_lines),
         )
 
     def open(self, wsj_sections: Mapping[Part, str] = WSJ_SECTIONS) -> Corpus:

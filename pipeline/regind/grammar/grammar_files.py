@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TypeVar, get_args
 
@@ -18,6 +19,7 @@ from regind.support.files import portable_names, write_folder
 from regind.support.stored import Json, StoredFormat
 from regind.support.text import read_text
 from regind.treebank.formats.strings import render_samples
+from regind.treebank.options import Reading
 from regind.treebank.sentence import TagColumn
 
 log = logging.getLogger(__name__)
@@ -38,7 +40,7 @@ def write_samples(folder: Path, samples: Bodies[Sample]) -> None:
 
 
 def read_samples(folder: Path) -> Bodies[Sample]:
-    return _read_parts(folder, SAMPLES_INDEX, read_sample)
+    return _read_parts(folder, SAMPLES_INDEX, partial(read_sample, reading=Reading("samples")))
 
 
 def write_automata(folder: Path, automata: Bodies[Automaton]) -> None:

@@ -5,6 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from regind.annotation.encoder import AS_STORED
 from regind.models import exporting, loading
 from regind.models.exporting import ExportRequest, Target
 from regind.models.loading import ParseOptions, StringScorer
@@ -112,8 +113,8 @@ def checked(parser: Chain, options: ParseOptions, path: Path | None = None) -> C
     if parser.tokenise is None and (options.offsets or options.stop_after or options.abbreviations):
         remedy = "--offsets, --stop-after and --abbreviations are for a model from `regind train`."
         raise RegindError("this model has no tokeniser", remedy, path)
-    if parser.tokenise is None and options.encoder:
-        raise RegindError("this model has no encoder", "Leave out --encoder.", path)
+    if parser.tokenise is None and options.encoder != AS_STORED:
+        raise RegindError("this model has no encoder", "Leave out --encoder and --precision.", path)
     if options.retag and parser.tokenise is None:
         raise RegindError("this model has no tagger", "Train one with `regind train`.", path)
     if options.phrases and "phrases" not in parser.provides:

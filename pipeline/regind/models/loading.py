@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from regind.annotation.encoder import AS_STORED, EncoderUse
 from regind.models.model import Chain
 from regind.parsing.decoders import DecodingRule, automaton_parser
 from regind.support.errors import RegindError, within
@@ -44,7 +45,7 @@ class ParseOptions:
     offsets: bool = False
     stop_after: Literal["words", "tags"] | None = None
     abbreviations: Path | None = None
-    encoder: Path | None = None  # The folder to which its encoder has moved.
+    encoder: EncoderUse = AS_STORED
 
 
 def grammar_parser(path: Path, document: Json, options: ParseOptions) -> Chain:

@@ -9,7 +9,7 @@ from itertools import chain, groupby
 from typing import TYPE_CHECKING, Protocol
 
 from regind.support.errors import RegindError, counted
-from regind.support.parallel import stream_map, stream_mapping, workers
+from regind.support.parallel import batches, stream_map, stream_mapping, workers
 from regind.treebank.component import Component, Layers, layers
 from regind.treebank.masking import requiring_words
 from regind.treebank.sentence import PAUSE, Sentence, TagColumn, raw_document
@@ -132,11 +132,16 @@ def _annotated_batches(parser: Parser, sentences: Iterable[Sentence]) -> Iterato
 
 
 def annotate_texts(
-    parser: Chain, texts: Iterable[str], jobs: int | None
+    parser: Chain, texts: Iterable[str], jobs: int | None, batch_size: int | None
 ) -> Iterator[tuple[str, list[Sentence]]]:
-    """Each raw text of a stream with its parsed sentences. Short texts are parsed together."""
-    groups = _groups(enumerate(texts, 1))
-    return chain.from_iterable(stream_map(partial(_annotate_group, parser), groups, jobs))
+    """Each raw text of a stream with its parsed sentences. Short texts are parsed together.
+
+    With a `batch_size`, no further text is read until so many have been given out.
+    """
+    numbered = enumerate(texts, 1)
+    for some in batches(numbered, batch_size) if batch_size else [numbered]:
+        for group in stream_map(partial(_annotate_group, parser), _groups(some), jobs):
+            yield from group
 
 
 def _annotate_group(parser: Chain, texts: dict[str, str]) -> list[tuple[str, list[Sentence]]]:

@@ -33,6 +33,9 @@ class Best(NamedTuple):
     classes: Ints
     probabilities: Floats
 
+    def at(self, rows: slice) -> "Best":
+        return Best(self.classes[rows], self.probabilities[rows])
+
 
 class Step(NamedTuple):
     """AdaGrad's settings and its memory."""

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from regind.report.results import Cell, Table
 from regind.support.text import printable
 
+_P_DIGITS = 4
+
 
 class GroupSpan(NamedTuple):
     heading: str
@@ -16,10 +18,9 @@ class GroupSpan(NamedTuple):
 
 def formatted_rows(table: Table) -> list[list[str]]:
     formats = [
-        partial(
-            _format_p_value if column.split()[-1:] == ["p"] else format_cell,
-            digits=table.digits.get(group, table.digits.get(column, 3)),
-        )
+        format_p
+        if column.split()[-1:] == ["p"]
+        else partial(format_cell, digits=table.digits.get(group, table.digits.get(column, 3)))
         for group, column in _headings(table)
     ]
     return [[show(cell) for show, cell in zip(formats, row, strict=True)] for row in table.rows]
@@ -31,10 +32,12 @@ def format_cell(cell: Cell, digits: int) -> str:
     return f"{cell:,}" if isinstance(cell, int) else printable(cell or "")
 
 
-def _format_p_value(cell: Cell, digits: int) -> str:
-    """A p-value is never 0, so one that would round to it is shown as a bound."""
-    text = format_cell(cell, digits)
-    return f"<{10**-digits:.{digits}f}" if isinstance(cell, float) and not float(text) else text
+def format_p(p: Cell) -> str:
+    """A p-value, rounded down so that one just below a level does not look as if it were at it."""
+    if not isinstance(p, float):
+        return format_cell(p, _P_DIGITS)
+    units = int(p * 10**_P_DIGITS + 1e-9)
+    return f"{'' if units else '<'}{max(units, 1) / 10**_P_DIGITS:.{_P_DIGITS}f}"
 
 
 def numeric_columns(table: Table) -> list[bool]:

@@ -1,5 +1,6 @@
 """A grid's products: grid.csv, and a page with tables and plots like those of a single run."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import quote
@@ -11,6 +12,8 @@ from regind.report.tables import write_table
 from regind.support.errors import counted
 from regind.support.files import digest_text
 
+log = logging.getLogger(__name__)
+
 
 def write_grid(folder: Path, runs: Sequence[GridRun], curves: Sequence[Curves]) -> Results | None:
     """Write all that is drawn from the runs. If none has finished, there is nothing to draw."""
@@ -19,8 +22,8 @@ def write_grid(folder: Path, runs: Sequence[GridRun], curves: Sequence[Curves]) 
     )
     finished = [run.results for run in runs if run.results]
     if not finished:
-        for earlier in (folder / "grid.csv", products.results, products.page):
-            earlier.unlink(missing_ok=True)  # It would pass for this grid's.
+        if products.results.exists():
+            log.warning("No run finished. The report in %s is still the earlier grid's.", folder)
         return None
     first, findings = finished[0], grid_findings(runs, curves)
     corpora = {results.corpus_digest: results.corpus for results in finished}

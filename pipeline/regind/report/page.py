@@ -62,8 +62,8 @@ def write_products(results: Results, places: Products, links: Sequence[Link] = (
     images = _render_plots(results)
     texts = {
         table.name + suffix: write(table)
-        for table in _standalone_tables(results)
         for suffix, write in WRITERS.items()
+        for table in _standalone_tables(results, in_full=suffix == ".csv")
     }
     write_folder(places.tables, texts, [name + end for name in earlier for end in WRITERS])
     write_folder(places.plots, images, [name + end for name in earlier for end in FILE_ENDINGS])
@@ -121,10 +121,13 @@ def _render(template: str, **values: Any) -> str:
     return environment.get_template(template).render(**notes, **values)
 
 
-def _standalone_tables(results: Results) -> list[Table]:
+def _standalone_tables(results: Results, in_full: bool = False) -> list[Table]:
     """A table's file is read without the page, so its caption names the corpus."""
     source = f"Corpus: {results.corpus}." + f" {summary.SYNTHETIC_NOTE}" * results.synthetic
-    tables = [*results.tables, *([summary.claims_table(results)] if results.claims else [])]
+    tables = [
+        *results.tables,
+        *([summary.claims_table(results, in_full)] if results.claims else []),
+    ]
     study = f"{results.config.get('study', '')}{'-grid' * ('vary' in results.config)}"
     return [
         table.model_copy(

@@ -102,7 +102,6 @@ def comparison_table(
             ]
             for first, second, test, adjusted in pairs
         ],
-        digits={"p": 4, "Holm's p": 4},
     )
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from regind.report.cells import format_cell
-from regind.report.results import Claim, Results, Table, interval_cell
+from regind.report.cells import format_cell, format_p
+from regind.report.results import Cell, Claim, Results, Table, interval_cell
 from regind.report.tables import as_text
 from regind.report.terms import Glossary
 from regind.support.text import printable
@@ -22,7 +22,6 @@ REAL_DATA = "make reproduce-tables TREEBANK=ptb-sample"
 REAL_DATA_INSTALLED = "regind run all --set corpus.path=ptb-sample"
 
 _WIDTH = 100
-_LEAST_P = 0.001
 
 
 class Outcome(NamedTuple):
@@ -49,20 +48,33 @@ def claim_cells(claim: Claim) -> ClaimCells:
         format_cell(claim.paper, claim.digits),
         format_cell(claim.ours, claim.digits),
         interval_cell(claim.interval, claim.digits) if claim.interval else "",
-        "" if claim.p is None else _format_p(claim.p),
+        format_p(claim.p),
         claim.verdict or "",
     )
 
 
-def claims_table(results: Results) -> Table:
-    """Without verdicts there is no column for them."""
+def claims_table(results: Results, in_full: bool = False) -> Table:
+    """Without verdicts there is no column for them. `in_full` leaves the numbers as numbers."""
+
+    def row(claim: Claim) -> list[Cell]:
+        cells = claim_cells(claim)
+        numbers: list[Cell] = [
+            cells.claim,
+            claim.paper,
+            claim.ours,
+            cells.interval,
+            claim.p,
+            cells.verdict,
+        ]
+        return list(numbers if in_full else cells)
+
     shown = 5 if results.synthetic else 6
     return Table(
         name="verdicts",
         title="The paper's claims",
         caption=results.claims_note,
         columns=["Claim", "Paper", "Ours", "95% interval", "p", "Verdict"][:shown],
-        rows=[list(claim_cells(claim)[:shown]) for claim in results.claims],
+        rows=[row(claim)[:shown] for claim in results.claims],
     )
 
 
@@ -123,11 +135,6 @@ def shared_corpus(outcomes: Sequence[Outcome]) -> str:
     longest = max(names, key=len, default="")
     same = all(name == longest or longest.startswith(f"{name} (") for name in names)
     return longest if same else ""
-
-
-def _format_p(p: float) -> str:
-    """Rounded down, so that a p just below the level does not look as if it were at it."""
-    return f"<{_LEAST_P}" if p < _LEAST_P else f"{int(p * 1000 + 1e-9) / 1000:.3f}"
 
 
 def _wrapped(*paragraphs: str) -> str:

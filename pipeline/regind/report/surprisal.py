@@ -10,22 +10,29 @@ from regind.support.files import write_text
 
 END = "</s>"
 
+_Counted = Iterable[tuple[Sequence[str], int]]
 
-def write_surprisals(path: Path, strings: Iterable[Sequence[str]], bits: Iterable[float]) -> None:
-    """`bits` has a number for each symbol and each end. By default tabs divide the columns."""
+
+def write_surprisals(path: Path, strings: _Counted, bits: Iterable[float]) -> None:
+    """`bits` has a number for each symbol and each end. By default tabs divide the columns.
+
+    A string of the count 0 keeps its number, and gets no rows.
+    """
+    steps = zip(_places(strings), bits, strict=True)
     table = Table(
         name="surprisal",
         title="Surprisal in bits",
         columns=["string", "position", "symbol", "surprisal"],
-        rows=[[*place, _cell(each)] for place, each in zip(_places(strings), bits, strict=True)],
+        rows=[[*place, _cell(each)] for place, each in steps if place],
     )
     render = WRITERS.get(path.suffix.lower())
     write_text(path, render(table) if render else as_csv(table, "\t"))
 
 
-def _places(strings: Iterable[Sequence[str]]) -> Iterator[tuple[int, int, str]]:
-    for number, string in enumerate(strings, 1):
-        yield from ((number, at, symbol) for at, symbol in enumerate((*string, END), 1))
+def _places(strings: _Counted) -> Iterator[tuple[int, int, str] | None]:
+    for number, (string, count) in enumerate(strings, 1):
+        for position, symbol in enumerate((*string, END), 1):
+            yield (number, position, symbol) if count else None
 
 
 def _cell(bits: float) -> Cell:

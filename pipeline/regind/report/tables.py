@@ -19,6 +19,7 @@ __all__ = ["WRITERS", "as_csv", "as_latex", "as_markdown", "as_text", "write_tab
 
 _CAPTION_WIDTH = 100
 _MARKDOWN_MARKS = re.compile(r"([\\`*_\[\]|#$~!&<>])")
+_NEGATIVE = re.compile(r"-[0-9]+\.[0-9]+")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -42,7 +43,8 @@ def as_csv(table: Table, delimiter: str = ",") -> str:
     def guard(cell: Cell) -> Cell:
         if not isinstance(cell, str):
             return cell
-        return "'" * cell.lstrip().startswith(_FORMULA_STARTS) + printable(cell)
+        is_formula = cell.lstrip().startswith(_FORMULA_STARTS) and not _NEGATIVE.fullmatch(cell)
+        return "'" * is_formula + printable(cell)
 
     text = io.StringIO()
     rows = [map(guard, full_headings(table)), *(map(guard, row) for row in table.rows)]

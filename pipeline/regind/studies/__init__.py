@@ -46,11 +46,12 @@ def plan_grid(
 ) -> "Grid":
     """Plan every run, so that a mistake in any combination shows before the work starts."""
     from regind.experiment.grid_runner import Grid
-    from regind.experiment.runner import plan_study
+    from regind.experiment.runner import plan_study, refuse_other_report
 
     chosen = combinations(axes)
     study, first = configured(name, [*layers, *chosen[0].layers])
     folder = first.folder if first.given("output") else Path(f"{first.folder}-grid")
+    refuse_other_report(folder, of_grid=True)
     runs = []
     seen: dict[str, str] = {}
     for combination in chosen:

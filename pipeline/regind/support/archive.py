@@ -1,6 +1,5 @@
 """A stored document with large arrays: one .npz file that also holds the JSON."""
 
-import json
 import tokenize
 import zipfile
 import zlib
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from regind.support.errors import RegindError
 from regind.support.files import replacing_bytes
-from regind.support.stored import Json, StoredFormat, read_document
+from regind.support.stored import Json, StoredFormat, parse_document, read_document
 from regind.support.text import STANDARD_STREAM
 
 ARRAYS = "arrays"  # The key under which a document that was read has its arrays.
@@ -54,9 +53,9 @@ def read_any_document(path: Path) -> Json:
     try:
         with zipfile.ZipFile(path) as archive:
             names = archive.namelist()
-            document = json.loads(archive.read(_DOCUMENT)) if _DOCUMENT in names else None
-            if not isinstance(document, dict) or not isinstance(document.get("format"), str):
+            if _DOCUMENT not in names:
                 raise RegindError("this archive is not a regind model file", remedy, path)
+            document = parse_document(archive.read(_DOCUMENT).decode(), path)
             document[ARRAYS] = {}
             for name in (name for name in names if name.endswith(".npy")):
                 with archive.open(name) as member:

@@ -2,13 +2,16 @@
 
 import logging
 import os
+import re
 import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from datetime import UTC
 from email.utils import parsedate_to_datetime
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from regind.support.errors import RegindError
 from regind.support.files import digest
@@ -16,11 +19,19 @@ from regind.support.progress import progress
 
 log = logging.getLogger(__name__)
 
+Result = TypeVar("Result")
+
 BACK_OFF = (1.0, 2.0, 4.0)  # Seconds before each further try.
 
 _LONGEST_WAIT = 120  # If a server asks for more, the user had better know.
 _BLOCK_SIZE = 1 << 16
 _PATIENCE = 30  # Seconds without an answer.
+_MOST_REDIRECTS = 8
+_WEB_PAGE = re.compile(
+    rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*|<!--.*?-->\s*)*"
+    rb"<(!doctype html|html|head|body|form|meta|script)",
+    re.IGNORECASE | re.DOTALL,
+)
 _BY_HAND = "Or put a copy in the folder that REGIND_CORPORA names."
 
 
@@ -58,17 +69,29 @@ def staging(name: str) -> Iterator[Path]:
                 shutil.rmtree(folder, ignore_errors=True)
 
 
-def download(url: str, sha256: str | None, target: Path) -> None:
-    """Fetch a file into a staging folder, and check it if its digest is known."""
-    if mirror := os.environ.get("REGIND_MIRROR"):
-        url = f"{mirror.rstrip('/')}/{url.partition('://')[2]}"
-    with_retries(partial(_transfer, url, target))
-    if sha256 and digest(target) != sha256:
+def mirrored(url: str) -> str:
+    """The address to ask, which is on REGIND_MIRROR if that is set."""
+    mirror = os.environ.get("REGIND_MIRROR")
+    return f"{mirror.rstrip('/')}/{url.partition('://')[2]}" if mirror else url
+
+
+def download(url: str, sha256: str | None, target: Path) -> str:
+    """Fetch a file into a staging folder, and check it. Returns the address that gave it."""
+    answering = with_retries(partial(_transfer, mirrored(url), target))
+    if sha256 and digest(target) == sha256:
+        return answering
+    with target.open("rb") as stream:
+        if _WEB_PAGE.match(stream.read(_BLOCK_SIZE)):
+            cause = "the server sent a web page, such as a login page, in place of the file"
+            remedy = f"Sign in to the network or proxy, and check REGIND_MIRROR. {_BY_HAND}"
+            raise RegindError(cause, remedy, answering)
+    if sha256:
         cause = "the download does not have the expected SHA-256, so it was thrown away"
-        raise RegindError(cause, f"Try again; a proxy may have changed it. {_BY_HAND}", url)
+        raise RegindError(cause, f"Try again; a proxy may have changed it. {_BY_HAND}", answering)
+    return answering
 
 
-def with_retries(attempt: Callable[[], None]) -> None:
+def with_retries(attempt: Callable[[], Result]) -> Result:
     """Try again after a `TransientError`, a few times and with growing waits."""
     for usual_wait in BACK_OFF:
         try:
@@ -81,11 +104,15 @@ def with_retries(attempt: Callable[[], None]) -> None:
     return attempt()
 
 
-def _transfer(url: str, target: Path) -> None:
+def _transfer(url: str, target: Path) -> str:
+    """Returns the address after any redirects, which is also the one that errors name."""
     import requests
 
+    session = requests.Session()
+    session.max_redirects = _MOST_REDIRECTS
     try:
-        with requests.get(url, stream=True, timeout=_PATIENCE) as response:
+        with session, session.get(url, stream=True, timeout=_PATIENCE) as response:
+            url = response.url
             if not response.ok:
                 retry_after = response.headers.get("Retry-After", "")
                 raise _refusal(url, response.status_code, response.reason, retry_after)
@@ -95,10 +122,17 @@ def _transfer(url: str, target: Path) -> None:
                 stream.writelines(progress(response.iter_content(_BLOCK_SIZE), target.name, blocks))
             if size.isdigit() and response.raw.tell() < int(size):  # urllib3 1 lets that pass.
                 raise requests.ConnectionError
+            return url
+    except requests.TooManyRedirects as error:
+        cause = f"the server redirects more than {_MOST_REDIRECTS} times, as if in a loop"
+        remedy = f"Sign in to any proxy, and check REGIND_MIRROR. {_BY_HAND}"
+        raise RegindError(cause, remedy, url) from error
     except requests.RequestException as error:
+        url = getattr(error.request, "url", None) or url
         # urllib3 gives a `reason` if there never was a connection. A ValueError is a bad address.
         if isinstance(error, ValueError) or any(hasattr(each, "reason") for each in error.args):
-            cause = f"the server cannot be reached ({type(error).__name__})"
+            asked = "proxy" if isinstance(error, requests.exceptions.ProxyError) else "server"
+            cause = f"the {asked} cannot be reached ({type(error).__name__})"
             remedy = f"The machine may be offline: check the network and any proxy. {_BY_HAND}"
             raise RegindError(cause, remedy, url) from error
         raise TransientError("the transfer was cut short", f"Try again. {_BY_HAND}", url) from error
@@ -118,11 +152,12 @@ def _refusal(url: str, status: int, reason: str, retry_after: str) -> RegindErro
 
 
 def _seconds(retry_after: str) -> float:
-    """The header is a number of seconds or a date."""
+    """The header is a number of seconds or a date, which is in UTC even if it names no zone."""
     if retry_after.strip().isdecimal():
         return float(retry_after)
     with suppress(ValueError, OverflowError):
-        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+        date = parsedate_to_datetime(retry_after)
+        return date.replace(tzinfo=date.tzinfo or UTC).timestamp() - time.time()
     return 0.0
 
 

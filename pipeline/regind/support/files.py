@@ -140,6 +140,8 @@ def _explaining_failure(path: Path) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
+        if error.errno == errno.ENOMEM:
+            raise MemoryError from error
         raise RegindError(
             f"it cannot be written ({error.strerror})",
             "Free some space or choose another output with -o. Earlier results are unchanged.",

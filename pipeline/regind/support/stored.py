@@ -1,6 +1,7 @@
 """Versioned JSON: the envelope of every model and result that regind stores."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,7 +14,10 @@ from regind.support.text import read_text
 
 Json = dict[str, Any]
 
+GREATEST_COUNT = 2**53  # Up to here a float holds every whole number.
+
 _LINE_WIDTH = 160
+_LONG_NUMBER = re.compile(r"[\[ ,:]-?[0-9]{16}")
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 _DAMAGED = "the file is damaged"
 
@@ -91,7 +95,21 @@ def parse_document(text: str, path: Path) -> Json:
         raise RegindError(cause, remedy, path, getattr(error, "lineno", None)) from error
     if not isinstance(document, dict) or not isinstance(document.get("format"), str):
         raise RegindError("this JSON is not a regind model: it names no format", remedy, path)
+    if _LONG_NUMBER.search(text):
+        _refuse_huge_counts(document, path)
     return document
+
+
+def _refuse_huge_counts(value: Any, path: Path, key: str = "") -> None:
+    """Sums of such numbers would overflow. The settings are only a record, and may hold any."""
+    if type(value) is int and abs(value) > GREATEST_COUNT:
+        cause = f"the count {value} under {quoted(key)} is above the limit of 2^53"
+        raise RegindError(cause, "Scale the counts down.", path)
+    if isinstance(value, dict):
+        for name in value.keys() - {"settings", "config"}:
+            _refuse_huge_counts(value[name], path, name)
+    for member in value if isinstance(value, list) else ():
+        _refuse_huge_counts(member, path, key)
 
 
 def render_json(value: Any, indent: str = "") -> str:

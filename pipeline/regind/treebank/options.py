@@ -30,8 +30,9 @@ TagChoice = Literal["auto", "xpos", "upos"]
 
 # What the caller cannot do without. Only "strings" lets empty sentences through. "words" are
 # those of running text, without <s> and </s>; "anything" is whatever the file has. With
-# "text", raw text will do, and bare text is taken for that.
-Need = Literal["strings", "text", "words", "anything", "tags", "heads", "tree"]
+# "text", raw text will do, and bare text is taken for that. "annotation" is a treebank, any of
+# whose sentences may lack heads or tags.
+Need = Literal["strings", "text", "words", "anything", "annotation", "tags", "heads", "tree"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Reading:
     head_rules: str = "collins"
     marked_heads: bool = False
     relations: str = "none"  # "functions", "ud" or a file of rules.
+    empty_lines: bool = False  # Whether an empty line is the empty string.
+    every_string: bool = False  # Whether strings that are passed over come too, with the count 0.
     # The column that "auto" tries first: a model sets it to the one that it was trained on.
     preferred_tags: Literal["xpos", "upos"] = "xpos"
     keep_failures: bool = False  # A parser's empty tree holds the place of its sentence.

@@ -82,7 +82,8 @@ class Tree:
 
     def wrapped(self) -> "Tree":
         """Under the label that evalb ignores."""
-        return Tree("TOP", self.children if self.label == "ROOT" and self.children else [self])
+        is_wrapper = self.label in ("ROOT", "TOP") and self.children
+        return Tree("TOP", self.children if is_wrapper else [self])
 
     def bracketed(self) -> str:
         """The tree on one line, in the Penn Treebank's notation."""

@@ -146,7 +146,8 @@ class PhraseJoin:
         chains, functions = opinions.classes.chains, opinions.classes.functions
         phrases: list[Phrase] = []
         for number, spans in enumerate(opinions.spans({n: list(own) for n, own in built.items()})):
-            phrases += nesting_phrases(*self._candidates(spans, built[number], chains, functions))
+            if own := built.get(number):  # Or else the sentence is a word that needs no phrase.
+                phrases += nesting_phrases(*self._candidates(spans, own, chains, functions))
         return replace(batch, phrases=phrases)
 
     def _candidates(

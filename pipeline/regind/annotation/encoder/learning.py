@@ -16,13 +16,13 @@ from regind.annotation.encoder.vector_file import VectorFile
 from regind.annotation.encoder.vectors import Encoder, Vectors, one_thread
 from regind.annotation.phrase_builder import bare_chains, function_tags
 from regind.annotation.phrase_trees import written_chains
-from regind.annotation.tag_set import TagSet, tags_of
-from regind.numeric.arrays import Floats, Ints, runs
+from regind.annotation.tag_set import EMPTY, TagSet, tags_of
+from regind.numeric.arrays import Flags, Floats, Ints, runs
 from regind.numeric.symbols import alphabet_of, encode, numbering
 from regind.support.parallel import stream_map
 from regind.support.progress import progress
-from regind.treebank.sentence import DEPREL
 
+_NO_ANSWER = -100  # torch leaves it out of the cross-entropy.
 _WIDTH = 256
 _WORDS_IN_STEP = 300
 _RATE, _WEIGHT_DECAY, _WARM_UP = 0.003, 0.1, 0.05
@@ -40,6 +40,7 @@ class _Lessons:
     tags: Ints  # [word]
     heads: Ints  # [word] counted from 0 in its sentence. A root is its own head.
     relations: Ints  # [word], or empty.
+    has_tree: Flags  # [sentence]
     phrases: list[Ints]  # For each sentence [phrase, (first, last, chain, function tags)].
 
 
@@ -54,7 +55,7 @@ def train_reader(encoder: Encoder, batch: Batch, stored: VectorFile, seed: int) 
         for _ in range(min(max(epochs, _FEWEST_EPOCHS), _MOST_EPOCHS))
         for step in _epoch(np.diff(batch.offsets), generator)
     ]
-    with one_thread(), torch.random.fork_rng():
+    with one_thread(), torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)
         network = classes.network(encoder.size, _WIDTH)
         # Rounded as they will be stored.
@@ -69,13 +70,13 @@ def _classes_and_lessons(gold: Batch) -> tuple[Classes, _Lessons]:
     sentences = gold.sentences
     tags = [tag for sentence in sentences for tag in tags_of(sentence)]
     is_labelled = any(sentence.is_labelled for sentence in sentences)
-    relations = [row[DEPREL] for each in sentences for row in each.columns()] if is_labelled else []
-    written = written_chains(sentences) if all(each.tree for each in sentences) else {}
+    relations = gold.given_relations() if is_labelled else []
+    written = written_chains(sentences)
     bare = bare_chains(written)
     functions = {extent: function_tags(chain) for extent, chain in written.items()}
     classes = Classes(
         TagSet.of(tags),
-        alphabet_of([relations]),
+        alphabet_of([set(relations) - {EMPTY}]),
         sorted(set(bare.values())),
         sorted(set(functions.values())),
     )
@@ -90,7 +91,8 @@ def _classes_and_lessons(gold: Batch) -> tuple[Classes, _Lessons]:
         spelling_buckets(gold),
         classes.tag_set.classes_of(tags),
         np.where(gold.heads == ROOT, gold.words, gold.heads) - gold.starts,
-        encode([relations], numbering(classes.relations)).symbols,
+        encode([relations], numbering(classes.relations) | {EMPTY: _NO_ANSWER}).symbols,
+        np.array([sentence.tree is not None for sentence in sentences]),
         [np.array(own, np.int64).reshape(-1, 4) for own in phrases] if bare else [],
     )
 
@@ -155,8 +157,13 @@ def _loss(network: Network, lessons: _Lessons, stored: VectorFile, sentences: In
         rows, columns = is_word.nonzero().T
         scores = network.relations(words, states[rows, heads], heads - columns)
         loss += _cross_entropy(scores, lessons.relations[places])
-    if lessons.phrases:
-        loss += _phrase_loss(network, states, is_word, [lessons.phrases[at] for at in sentences])
+    if lessons.phrases and (has_tree := lessons.has_tree[sentences]).any():
+        rows, phrases = (
+            torch.from_numpy(has_tree),
+            [lessons.phrases[at] for at in sentences[has_tree]],
+        )
+        in_trees = (states, is_word) if has_tree.all() else (states[rows], is_word[rows])
+        loss += _phrase_loss(network, *in_trees, phrases)
     return loss
 
 

@@ -125,7 +125,7 @@ class Reader:
     def network(self) -> Network:
         """Raises ValueError if the parameters do not make one."""
         stored = {name: torch.tensor(values).float() for name, values in self.parameters.items()}
-        with torch.random.fork_rng():  # A user's program keeps its own random numbers.
+        with torch.random.fork_rng(devices=[]):  # A user's program keeps its own random numbers.
             sizes = stored["means"].shape[1], stored["root.weight"].shape[1]
             network = self.classes.network(*sizes)
         try:

@@ -57,7 +57,7 @@ def new_source(given: str, with_config: Path) -> tuple[EncoderSource, Path]:
         log.info("Fetching %s from Hugging Face, unless it is in their cache.", given)
         name, revision = given, with_config.name
         folder = _from_hub(name, revision, _FILES)
-    if not _files_in(folder, _WEIGHTS):
+    if not files_in(folder, _WEIGHTS):
         remedy = (
             "regind loads no other kind. Save it again with `save_pretrained`, or take another."
         )
@@ -127,10 +127,11 @@ def _explained(name: str, error: Exception) -> RegindError:
     return RegindError(f"the encoder {name} is not in the cache, and cannot be fetched", remedy)
 
 
-def _files_in(folder: Path, patterns: Sequence[str]) -> list[Path]:
+def files_in(folder: Path, patterns: Sequence[str] = _FILES) -> list[Path]:
+    """By default, all that the digest covers. No other file of the folder is ever read."""
     files = sorted(filter(Path.is_file, folder.iterdir()))
     return [path for path in files if any(fnmatchcase(path.name, each) for each in patterns)]
 
 
 def _digest_of(folder: Path) -> str:
-    return digest_text(*(f"{path.name} {digest(path)}" for path in _files_in(folder, _FILES)))
+    return digest_text(*(f"{path.name} {digest(path)}" for path in files_in(folder)))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from regind.annotation.augmenting import augmented
+from regind.annotation.encoder import Precision
 from regind.annotation.encoder.fitting import Fit, fit_joins, weights_of
 from regind.annotation.encoder.joins import Encoding
 from regind.annotation.encoder.learning import train_reader
@@ -25,17 +26,21 @@ _MEASURES = {"tags": "accuracy", "heads": "UAS", "relations": "LAS", "phrases": 
 
 def train_with_encoder(
     name: str,
+    precision: Precision,
     train: Sequence[Sentence],
     dev: Sequence[Sentence],
     train_own_steps: Callable[[Sequence[Sentence]], WholeParser],
     seed: int,
 ) -> WholeParser:
     """The joins are fitted on dev. Without one, a stand-in parser is trained on part of `train`."""
-    encoder = Encoder.named(name)
+    encoder = Encoder.named(name, precision)
     seen = {tuple(sentence.forms) for sentence in train}
-    unseen = [each for each in dev if len(each) <= MAX_LENGTH and tuple(each.forms) not in seen]
-    rest, held_out = (train, _spread_sample(unseen)) if unseen else _divided(train)
-    batch = StandardForms.of(train).batch_of(*augmented(rest, seed))
+    short = [each for each in dev if each.heads and len(each) <= MAX_LENGTH]
+    unseen = [each for each in short if tuple(each.forms) not in seen]
+    parsed = [each for each in train if each.heads]
+    rest, held_out = (parsed, _spread_sample(unseen)) if unseen else _divided(parsed)
+    spelling = StandardForms.of([each for each in train if each.is_tagged])
+    batch = spelling.batch_of(*augmented(rest, seed))
     with vector_file(len(batch.words), encoder.size) as stored:
         reader = train_reader(encoder, batch, stored, seed)
     parser = train_own_steps(train)

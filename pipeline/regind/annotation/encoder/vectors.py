@@ -4,47 +4,31 @@ A sentence is written out as people would type it, and cut into the encoder's *p
 vector is the mean of those of the pieces that overlap it, in each of three layers.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import torch
-import transformers
 from numpy.typing import NDArray
-from transformers.models.auto.modeling_auto import MODEL_FOR_MASKED_LM_MAPPING_NAMES
 
-from regind.annotation.encoder.source import EncoderSource, config_folder, folder_of, new_source
+from regind.annotation.encoder import Precision
+from regind.annotation.encoder.loading import Loaded, checked_config_folder, load
+from regind.annotation.encoder.source import EncoderSource, folder_of, new_source
 from regind.annotation.tokenising.imitation import imitated_spaces
 from regind.annotation.tokenising.typography import CLOSING, OPENING
 from regind.numeric.arrays import Ints, offsets_of
-from regind.support.errors import RegindError
 
 Vectors = NDArray[np.float16]  # [word, layer, dimension]
 
 LAYERS = 3
 
-_DEPTHS = (1 / 3, 1 / 2, 2 / 3)  # Syntax is clearest in the middle, so the top layers never run.
-_LONGEST_WINDOW = 512
-_POSITIONS_SET_ASIDE = 2  # RoBERTa's first positions are for padding.
 _LONGEST_WORD = 40  # In characters. Of a longer one, the encoder sees both ends.
 _PIECES_AT_ONCE = 512
 _PLAIN_QUOTES = str.maketrans({OPENING: '"', CLOSING: '"', "\u2018": "'"})
-_SAFELY: dict[str, Any] = {"local_files_only": True, "trust_remote_code": False}
-
-
-class _Loaded(NamedTuple):
-    model: Any
-    tokenizer: Any  # The Rust one, which threads can share.
-    layers: list[int]
-    opening: list[int]  # The special pieces before and after a text.
-    closing: list[int]
-    window: int  # The most pieces between those.
-    padding: int
 
 
 class _Window(NamedTuple):
@@ -62,12 +46,13 @@ class Encoder:
 
     source: EncoderSource
     moved_to: Path | None = None
+    precision: Precision = "auto"
 
     @classmethod
-    def named(cls, given: str) -> "Encoder":
+    def named(cls, given: str, precision: Precision = "auto") -> "Encoder":
         """The encoder of a Hugging Face name or a folder, downloaded if need be, and tried."""
         source, folder = new_source(given, checked_config_folder(given))
-        encoder = cls(source)
+        encoder = cls(source, precision=precision)
         vars(encoder)["folder"] = folder  # Its digest has just been taken.
         encoder.vectors([["a"]])
         return encoder
@@ -132,8 +117,9 @@ class Encoder:
         return torch.stack(kept, dim=2).float()
 
     @cached_property
-    def _loaded(self) -> _Loaded:
-        return _load(self.folder, self.source.name)
+    def _loaded(self) -> Loaded:
+        with one_thread():
+            return load(self.folder, self.source.name, self.precision)
 
 
 @contextmanager
@@ -145,84 +131,6 @@ def one_thread() -> Iterator[None]:
         yield
     finally:
         torch.set_num_threads(before)
-
-
-def checked_config_folder(given: str) -> Path:
-    """The folder with a name's or a path's config, if that is an encoder. It fetches no weights."""
-    folder = config_folder(given)
-    _checked_config(folder, given)
-    return folder
-
-
-def _checked_config(folder: Path, name: str) -> Any:
-    remedy = "Give a masked language model, such as FacebookAI/roberta-base."
-    try:
-        with _quietly():
-            config = transformers.AutoConfig.from_pretrained(folder, **_SAFELY)
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        cause = "transformers cannot read this model's config, and regind runs no model's own code"
-        raise RegindError(cause, remedy, name) from error
-    decodes = getattr(config, "is_encoder_decoder", False) or getattr(config, "is_decoder", False)
-    if decodes or config.model_type not in MODEL_FOR_MASKED_LM_MAPPING_NAMES:
-        raise RegindError(f"this is a {config.model_type} model, not an encoder", remedy, name)
-    return config
-
-
-def _load(folder: Path, name: str) -> _Loaded:
-    config = _checked_config(folder, name)
-    try:
-        layers = [math.ceil(depth * config.num_hidden_layers - 1e-9) for depth in _DEPTHS]
-        config.num_hidden_layers = layers[-1]
-        with _quietly():
-            tokenizer = transformers.AutoTokenizer.from_pretrained(folder, **_SAFELY)
-            model, report = transformers.AutoModel.from_pretrained(
-                folder,
-                config=config,
-                dtype=torch.bfloat16 if _has_bfloat16() else torch.float32,
-                use_safetensors=True,
-                output_loading_info=True,
-                **_SAFELY,
-            )
-        cutter = tokenizer.backend_tokenizer
-    except Exception as error:  # Each kind of model and of file has errors of its own.
-        cause = f"the encoder cannot be loaded ({str(error).strip().partition(chr(10))[0][:200]})"
-        raise RegindError(cause, "Check its files, or take another.", name) from error
-    # transformers would fill the gaps at random, or make a tokenizer that knows no word.
-    if any("pooler" not in key for key in report["missing_keys"]):
-        raise RegindError("some of the encoder's weights are missing", "Save it again.", name)
-    if not len(tokenizer.all_special_ids) < cutter.get_vocab_size() <= config.vocab_size:
-        raise RegindError("the encoder has no tokenizer that fits it", "Save that too.", name)
-    cutter.no_truncation()
-    cutter.no_padding()
-    sample = cutter.encode("a")
-    own = [at for at, is_special in enumerate(sample.special_tokens_mask) if not is_special]
-    opening, closing = sample.ids[: own[0]], sample.ids[own[-1] + 1 :]
-    positions = getattr(config, "max_position_embeddings", _LONGEST_WINDOW) - _POSITIONS_SET_ASIDE
-    window = min(positions, tokenizer.model_max_length, _LONGEST_WINDOW) - len(opening + closing)
-    return _Loaded(
-        model.eval(), cutter, layers, opening, closing, window, tokenizer.pad_token_id or 0
-    )
-
-
-def _has_bfloat16() -> bool:
-    """Without instructions for it, bfloat16 is many times as slow as float32."""
-    abilities = torch.cpu.get_capabilities()
-    return any(abilities.get(name) for name in ("avx512_bf16", "amx_bf16", "bf16"))
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """transformers would list the top layers, which are left out on purpose."""
-    settings: Any = transformers.logging
-    verbosity, shows_bars = settings.get_verbosity(), settings.is_progress_bar_enabled()
-    settings.set_verbosity_error()
-    settings.disable_progress_bar()
-    try:
-        yield
-    finally:
-        settings.set_verbosity(verbosity)
-        if shows_bars:
-            settings.enable_progress_bar()
 
 
 def _shortened(form: str) -> str:

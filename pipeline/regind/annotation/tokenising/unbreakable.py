@@ -32,12 +32,12 @@ EMOTICON = re.compile(
     re.VERBOSE,
 )
 _EMOJI = "[\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]"
-_PICTURE = re.compile(f"{_EMOJI}|[\u2022\u2023\u25a0-\u25ff]")  # An emoji or a bullet.
-_FLAG_HALF = "[\U0001f1e6-\U0001f1ff]"
+_FLAG = re.compile("[\U0001f1e6-\U0001f1ff]{2}")  # Two letters, paired from the start of their run.
+_PICTURE = re.compile(f"{_FLAG.pattern}|{_EMOJI}|[\u2022\u2023\u25a0-\u25ff]")  # Or a bullet.
 _ATTACHED = re.compile(
     "[\u0300-\u036f\u20e3\ufe00-\ufe0f\U0001f3fb-\U0001f3ff]"  # Accents, variants and skin tones.
+    "|[\U000e0020-\U000e007f]"  # The letters that make a black flag Scotland's.
     "|\u200d\\S?"  # A joiner, and the emoji that it adds.
-    f"|(?<!{_FLAG_HALF}.)(?<={_FLAG_HALF}){_FLAG_HALF}"
 )
 
 
@@ -60,8 +60,11 @@ def keep_web_words_whole(text: str, ends: Ints) -> None:
 
 def keep_marks_attached(text: str, ends: Ints) -> None:
     """Move an end that falls between a character and its accent or modifier to after both."""
-    for match in () if text.isascii() else _ATTACHED.finditer(text):
-        base, last = match.start() - 1, match.end() - 1
+    if text.isascii():
+        return
+    flags = [(match.start(), match.end() - 1) for match in _FLAG.finditer(text)]
+    marks = [(match.start() - 1, match.end() - 1) for match in _ATTACHED.finditer(text)]
+    for base, last in (*flags, *marks):
         if base >= 0 and not text[base].isspace():
             ends[last] = ends[base : last + 1].max()
             ends[base:last] = NO_END

@@ -179,7 +179,7 @@ def _decoding_table(scores: ArmScores, config: InsideOutsideConfig) -> Table:
         ),
         columns=columns,
         rows=rows,
-        digits=one_decimal(columns) | {"p": 4},
+        digits=one_decimal(columns),
     )
 
 
@@ -197,7 +197,7 @@ def _lead_table(scores: ArmScores, config: InsideOutsideConfig) -> Table:
         caption=f"Paired, and {scores.how}. {_interval_note(config)}",
         columns=columns,
         rows=rows,
-        digits=one_decimal(columns) | {"p": 4},
+        digits=one_decimal(columns),
     )
 
 

@@ -149,7 +149,7 @@ def _lead_table(leads: claims.Leads) -> Table:
         "paired bootstrap interval and a randomisation test over sentences.",
         columns=["Model", "Is", "Other", "Lead", "95% interval", "p", "Paper"],
         rows=rows,
-        digits={"Lead": 1, "Paper": 1, "p": 4},
+        digits={"Lead": 1, "Paper": 1},
     )
 
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -86,13 +87,14 @@ def train_on_paths(
 
 def score_paths(
     config: LanguageModelsConfig, stored: StoredModel, texts: Sequence[Path], unseen: int
-) -> tuple[list[tuple[str, ...]], TextScores, TextScores]:
-    """The sentences' words, their scores, and the same with repeats where the file counts any."""
-    sentences = _read(config, texts) if texts else _corpus_parts(config)["test"]
+) -> tuple[list[tuple[String, int]], TextScores, TextScores]:
+    """Each line's words and count, the lines' scores, and those repeated by their counts."""
+    sentences = _read(config, texts, every_string=True) if texts else _corpus_parts(config)["test"]
     strings = [words_of(each, stored.lowercase) for each in sentences]
     scores = stored.model.score(strings, unseen)
     counts = [sentence.count for sentence in sentences]
-    return strings, scores, scores.at(np.repeat(np.arange(len(counts)), counts))
+    repeated = scores.at(np.repeat(np.arange(len(counts)), counts))
+    return list(zip(strings, counts, strict=True)), scores, repeated
 
 
 def cluster_paths(config: LanguageModelsConfig, texts: Sequence[Path]) -> str:
@@ -111,12 +113,15 @@ def cluster_paths(config: LanguageModelsConfig, texts: Sequence[Path]) -> str:
 
 
 def _read(
-    config: LanguageModelsConfig, texts: Sequence[Path], part: Part = "dev"
+    config: LanguageModelsConfig,
+    texts: Sequence[Path],
+    part: Part = "dev",
+    every_string: bool = False,
 ) -> list[Sentence]:
     """Only the part "train" is cut down to select.train_size."""
     sentences = []
-    reading, selection = config.corpus.reading(), config.named_selection(part)
-    for sentence in read_sentences(texts, reading, selection, need="words"):
+    reading = replace(config.corpus.reading(), every_string=every_string)
+    for sentence in read_sentences(texts, reading, config.named_selection(part), need="words"):
         sentence.tree = sentence.rows = None  # They take several times the memory of the rest.
         sentences.append(sentence)
     require_words(sentences, "a language model")

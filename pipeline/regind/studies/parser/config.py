@@ -7,10 +7,12 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from regind.annotation.encoder import Precision
 from regind.annotation.tokenising.abbreviations import read_abbreviations
 from regind.annotation.training import ParserOptions
 from regind.experiment.layers import Layer
 from regind.experiment.settings import Config, Count, Section
+from regind.support.errors import RegindError
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +29,7 @@ class TrainSettings(Section):
     pruning: Annotated[float, Field(ge=0, le=1)] | None
     abbreviations: str | None
     encoder: Annotated[str, Field(min_length=1)] | None
+    precision: Precision
 
 
 class ParserConfig(Config):
@@ -37,9 +40,13 @@ class ParserConfig(Config):
     def options(self) -> ParserOptions:
         """The settings in the form that training takes."""
         train = self.train
+        if train.precision != "auto" and not train.encoder:
+            raise RegindError("a precision is for an encoder", "Give --encoder, or leave it out.")
         listed = read_abbreviations(Path(train.abbreviations)) if train.abbreviations else {}
         grammar = train.members, train.iterations, train.pruning
-        return ParserOptions(train.fast, self.seed, *grammar, tuple(listed.items()), train.encoder)
+        return ParserOptions(
+            train.fast, self.seed, *grammar, tuple(listed.items()), train.encoder, train.precision
+        )
 
 
 def training_config(layers: Sequence[Layer]) -> ParserConfig:

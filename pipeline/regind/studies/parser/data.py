@@ -13,7 +13,7 @@ from regind.corpora.reader import EVERYTHING, read_sentences
 from regind.corpora.splits import as_named
 from regind.experiment.corpus_files import selected_parts
 from regind.experiment.settings import Config, SelectSettings
-from regind.support.errors import RegindError
+from regind.support.errors import RegindError, counted
 from regind.treebank.options import Selection
 from regind.treebank.sentence import Sentence
 
@@ -33,7 +33,21 @@ class TrainingData(NamedTuple):
 def annotated_parts(corpus: Corpus, select: SelectSettings) -> dict[Part, list[Sentence]]:
     """A corpus's selected parts, with all that the parser learns: trees and every kind of tag."""
     reading = replace(corpus.reading, all_tags=True)
-    return selected_parts(replace(corpus, reading=reading, keeps_trees=True), select)
+    whole = replace(corpus, reading=reading, keeps_trees=True)
+    return selected_parts(whole, select, "annotation")
+
+
+def fit_to_score(sentences: list[Sentence], part: Part) -> list[Sentence]:
+    """The held-out sentences that have heads and tags."""
+    kept = [each for each in sentences if each.heads and each.is_tagged]
+    if not kept:
+        remedy = "Name held-out sentences that have both."
+        raise sentences[0].error(f"no sentence of the {part} part has heads and tags", remedy)
+    if left_out := len(sentences) - len(kept):
+        log.warning(
+            "Not scoring %s of %s without heads or tags.", counted(left_out, "sentence"), part
+        )
+    return kept
 
 
 def data_of_corpus(corpus: Corpus, select: SelectSettings) -> TrainingData:
@@ -70,13 +84,14 @@ def training_data(
         (data.train if has_own_dev and dev_is_cut_from_train else data.dev).extend(own.dev)
         data.archives.update(own.archives)
     if whole:
-        data.train.extend(read_sentences(whole, reading, selection, "heads"))
+        data.train.extend(read_sentences(whole, reading, selection, "annotation"))
     if has_own_dev:
         paths = dev or train or whole or corpora[0].files
         chosen = replace(selection, sections=dev_selection.sections, files=dev_selection.files)
-        data.dev[:] = read_sentences(paths, reading, chosen, "heads")
+        data.dev[:] = read_sentences(paths, reading, chosen, "annotation")
         warn_of_overlap(data.train, data.dev, "dev")
-    return data._replace(train=drawn(data.train, config.select.draw))
+    train_part = drawn(data.train, config.select.draw)
+    return data._replace(train=train_part, dev=data.dev and fit_to_score(data.dev, "dev"))
 
 
 def _sources(config: Config, train: Sequence[Path]) -> tuple[list[Corpus], list[Path]]:

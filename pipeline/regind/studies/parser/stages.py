@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
+from regind.annotation.encoder import EncoderUse, Precision
 from regind.annotation.tokenising.imitation import has_text
 from regind.annotation.training import ParserOptions
 from regind.corpora.corpus import Corpus
@@ -17,7 +18,7 @@ from regind.experiment.settings import SelectSettings
 from regind.models.formats import ModelFile
 from regind.models.loading import ParseOptions, whole_parser
 from regind.models.model import annotate_all
-from regind.studies.parser.data import annotated_parts, data_of_corpus
+from regind.studies.parser.data import annotated_parts, data_of_corpus, fit_to_score
 from regind.studies.parser.text import detokenised_text, recorded_text
 from regind.studies.parser.training import train_model
 from regind.support.files import write_folder
@@ -34,7 +35,7 @@ DEPENDENCIES, TREES, TEXT = "dependencies.conllu", "trees.mrg", "text.txt"
 
 def gold_stage(corpus: Corpus, select: SelectSettings, gold: Path) -> None:
     """Write the test part: its dependencies, its raw text, and its trees if it has any."""
-    test = annotated_parts(corpus, select)["test"]
+    test = fit_to_score(annotated_parts(corpus, select)["test"], "test")
     require_words(test, "a whole parser")
     text = recorded_text(test) if has_text(test) else detokenised_text(test)
     files = _rendered(test, ConlluWriter()) | {TEXT: f"{text}\n"}
@@ -51,13 +52,20 @@ def train_stage(
     train_model(data_of_corpus(corpus, select), options, model)
 
 
-def parse_stage(model: Path, given: Input, gold: Path, reading: Reading, parses: Path) -> None:
+def parse_stage(
+    model: Path, precision: Precision, given: Input, gold: Path, reading: Reading, parses: Path
+) -> None:
     """Parse the test part from its raw text, from its words, or from its words and tags."""
     if given == "text":
         sentences = read_sentences([gold / TEXT], Reading("text"), need="text", quiet=True)
     else:
         sentences = read_part(gold / DEPENDENCIES, reading)
-    options = ParseOptions(confidence=True, retag=given != "tags", phrases=True)
+    options = ParseOptions(
+        confidence=True,
+        retag=given != "tags",
+        phrases=True,
+        encoder=EncoderUse(precision=precision),
+    )
     # Unlike `load_parser`, this loader takes a parser that has learned no phrases.
     parser = whole_parser(*ModelFile.read(model), options)
     parsed = list(annotate_all(parser, sentences))

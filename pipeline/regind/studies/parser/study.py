@@ -21,14 +21,23 @@ def add_stages(plan: Plan, config: ParserConfig, corpus: Corpus) -> None:
     encoder = [_checked_encoder(config.train.encoder)] if config.train.encoder else []
     plan.add("train", train_stage, corpus, config.select, config.options(), model, *encoder)
     for given, folder in parses.items():
-        plan.add(f"parse {given}", parse_stage, model, given, gold, reading, folder)
+        plan.add(
+            f"parse {given}",
+            parse_stage,
+            model,
+            config.train.precision,
+            given,
+            gold,
+            reading,
+            folder,
+        )
     plan.add("findings", write_parser_findings, gold, parses, reading, config.seed, plan.findings)
 
 
 def _checked_encoder(name: str) -> Path:
     """A wrong name shows as the run is planned, and so before any run of a grid has started."""
     require_extra()
-    from regind.annotation.encoder.vectors import checked_config_folder
+    from regind.annotation.encoder.loading import checked_config_folder
 
     folder = checked_config_folder(name)
     return folder if Path(name).expanduser().is_dir() else folder / "config.json"

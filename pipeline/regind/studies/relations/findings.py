@@ -129,7 +129,6 @@ def _lead_table(scores: SystemScores, seed: int) -> Table:
         caption="A paired bootstrap interval and randomisation test.",
         columns=["System", "Over", "Lead", "95% interval", "p"],
         rows=rows,
-        digits={"p": 4},
     )
 
 

@@ -9,7 +9,6 @@ from regind.studies.rule_bodies.outcomes import GrammarResult, ParsesResult
 
 TEST_COLUMNS = ["Lead", "95% interval", "p"]
 FALLBACK_COLUMNS = ["With fallbacks", "Its interval", "Its p"]
-P_DIGITS = {"p": 4, "Its p": 4}
 FALLBACKS_NOTE = (
     "With fallbacks, a sentence that a grammar cannot parse gets its smoothed parse. "
     "A lead that then vanishes was only coverage."

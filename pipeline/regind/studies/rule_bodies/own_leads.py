@@ -8,7 +8,6 @@ from regind.report.results import Table
 from regind.studies.rule_bodies.leads import (
     FALLBACK_COLUMNS,
     FALLBACKS_NOTE,
-    P_DIGITS,
     TEST_COLUMNS,
     Tests,
     comparison_cells,
@@ -64,7 +63,6 @@ def own_lead_table(
             [other.labels[0], own.label, other.label, *comparison_cells(*tests[:shown])]
             for _, own, other, tests in leads
         ],
-        digits=P_DIGITS,
     )
 
 

@@ -57,7 +57,6 @@ def smoothed_table(rows: Mapping[str, SmoothedRow], seed: int) -> Table:
             ]
             for result, gain, _, lead in rows.values()
         ],
-        digits={"p": 4},
     )
 
 

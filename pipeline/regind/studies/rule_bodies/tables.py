@@ -15,7 +15,6 @@ from regind.studies.rule_bodies.config import RuleBodiesConfig
 from regind.studies.rule_bodies.leads import (
     FALLBACK_COLUMNS,
     FALLBACKS_NOTE,
-    P_DIGITS,
     TEST_COLUMNS,
     Tests,
     comparison_cells,
@@ -168,7 +167,7 @@ def lead_table(leads: list[Lead], of_many: Tests | None, folds: int | None) -> T
             ]
             for mdi, bigram, words in leads
         ],
-        digits={"Paper": 2, **P_DIGITS},
+        digits={"Paper": 2},
     )
 
 

@@ -198,7 +198,6 @@ def _contrast_table(leads: claims.Leads) -> Table:
         caption="A paired bootstrap interval and randomisation test on the test part.",
         columns=["Split", "Over", "Lead", "95% interval", "p"],
         rows=rows,
-        digits={"p": 4},
     )
 
 

@@ -1,4 +1,4 @@
-"""Head-rule tables, and the conversion of trees to dependencies by them."""
+"""The conversion of trees to dependencies by a table of head rules."""
 
 import logging
 import re
@@ -7,30 +7,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import compress
 from pathlib import Path
-from typing import NamedTuple
 
 from regind.resources import DATA
-from regind.support.errors import RegindError, quoted
-from regind.support.text import read_lines, split_fields
+from regind.support.errors import RegindError
+from regind.treebank.conversion.head_table import HeadSearch, read_head_table
 from regind.treebank.tree import EMPTY_ELEMENT, INDUCED_ROOT, PHRASE_MARK, Tree, category
 
 log = logging.getLogger(__name__)
 
 BUNDLED_TABLES = ("collins", "yamada")
 
-_FROM_LEFT = {"left": True, "l": True, "right": False, "r": False}
 _ANY_PARENT = "*"
 _HEAD_MARK = re.compile(r".[-*=](HD?|hd|head)(?![^-*=])")
 _USUAL_MISFIT = 0.15  # The English tables leave up to a tenth of English phrases to chance.
 _MEMO_SIZE = 100_000
-_ROW_FORM = "Write rows as PARENT left|right CATEGORY..., with {A B} for equal priority."
-
-
-class HeadSearch(NamedTuple):
-    """A row of a table: sets of categories to look for in turn, scanning from one side."""
-
-    from_left: bool
-    priorities: tuple[frozenset[str], ...]
 
 
 @dataclass
@@ -162,46 +152,4 @@ def table_path(name: str) -> Path:
 
 
 def load_head_rules(name: str, marked: bool = False) -> HeadRules:
-    path = table_path(name)
-    rules = HeadRules(marked=marked)
-    for number, line in enumerate(read_lines(path), 1):
-        fields = split_fields(line.replace("{", " { ").replace("}", " } "))
-        if not fields or fields[0].startswith("#"):
-            continue
-        if fields[0] == "@punctuation":
-            rules.punctuation.update(fields[1:])
-        elif fields[0] == "@conjunctions":
-            rules.conjunctions.update(fields[1:])
-        else:
-            try:
-                search = _parse_search(fields[1:])
-            except ValueError as error:
-                raise RegindError(str(error), _ROW_FORM, path, number) from error
-            for parent in fields[0].split(","):
-                rules.searches.setdefault(parent, []).append(search)
-    if not rules.searches:
-        raise RegindError("the head-rule table has no rows", _ROW_FORM, path)
-    return rules
-
-
-def _parse_search(fields: list[str]) -> HeadSearch:
-    direction = fields[0] if fields else ""
-    if direction.lower() not in _FROM_LEFT:
-        raise ValueError(f"the direction is {quoted(direction)}, not left or right")
-    priorities: list[set[str]] = []
-    in_braces = False
-    for name in fields[1:]:
-        if name in ("{", "}"):
-            if in_braces == (name == "{"):
-                raise ValueError("the braces do not pair up")
-            in_braces = not in_braces
-            priorities.append(set())
-        elif in_braces:
-            priorities[-1].add(name)
-        else:
-            priorities.append({name})
-    if in_braces:
-        raise ValueError("a brace is never closed")
-    return HeadSearch(
-        _FROM_LEFT[direction.lower()], tuple(map(frozenset, filter(None, priorities)))
-    )
+    return HeadRules(*read_head_table(table_path(name)), marked=marked)

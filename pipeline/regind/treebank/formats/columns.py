@@ -24,6 +24,7 @@ MARKUP = re.compile(r"<[?!/]?[A-Za-z][^<>\t]*>")
 
 _SENTENCE_MARKUP = re.compile(r"</?(s|sentence)\b", re.IGNORECASE)
 _RANGE_OR_EMPTY_NODE = re.compile(r"[0-9]+[-.][0-9]+")
+_DATE = re.compile(r"\d+[-. ]+[^\W\d]{3}\.?|[^\W\d]{3}[-. ]+\d+|\d+[-/.]\d+[-/.]\d+")
 
 
 def split_columns(line: str) -> list[str]:
@@ -123,7 +124,10 @@ def _conll_sentence(source: Source, block: list[Line], ordinal: int) -> Sentence
         row = split_columns(line)
         if len(row) != 10:
             cause = f"the row has {counted(len(row), 'column')}, and 10 are expected"
-            raise source.error(cause, "Separate columns by tabs, with _ for an empty one.", number)
+            remedy = "Separate columns by tabs, with _ for an empty one."
+            if "\t" not in line and max(line.count(","), line.count(";")) >= 9:
+                remedy = "If a spreadsheet saved it with commas, save it again with tabs."
+            raise source.error(cause, remedy, number)
         if row[ID] == str(len(rows) + 1):
             if row[DEPS].isdigit():  # CoNLL-X's projective head would be no valid DEPS.
                 row[DEPS:] = ["_", f"PHead={row[DEPS]}|PDeprel={row[MISC]}"]
@@ -131,6 +135,9 @@ def _conll_sentence(source: Source, block: list[Line], ordinal: int) -> Sentence
             numbers.append(number)
         elif _RANGE_OR_EMPTY_NODE.fullmatch(row[ID]):
             other_lines.append((len(rows), "\t".join(row)))
+        elif _DATE.fullmatch(row[ID]):
+            cause = f"the ID is {quoted(row[ID])}, as if a spreadsheet had made a date of a range"
+            raise source.error(cause, "Put the range back, and import the columns as text.", number)
         else:
             raise source.error(
                 f"the word's ID is {quoted(row[ID])}, and {len(rows) + 1} is expected",

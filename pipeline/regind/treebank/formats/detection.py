@@ -12,7 +12,13 @@ from regind.treebank.formats.brackets import BETWEEN_TREES
 from regind.treebank.formats.column_variants import CHUNK_TAG, GLOBAL_COLUMNS
 from regind.treebank.formats.columns import MARKUP, split_columns
 from regind.treebank.formats.foreign import refuse_foreign, refuse_structured
-from regind.treebank.formats.strings import SAMPLES_HEADER, states_its_length
+from regind.treebank.formats.spreadsheets import unquoted
+from regind.treebank.formats.string_layouts import (
+    competition_format,
+    is_samples,
+    refuse_joined_symbols,
+    refuse_numbered_rows,
+)
 from regind.treebank.formats.tagged import CHUNK_BRACKETS, PARAGRAPH_RULE
 from regind.treebank.options import Format
 
@@ -56,26 +62,40 @@ def format_by_name(path: Path) -> Format | None:
 
 def detect_format(path: Path, opening: Sequence[str]) -> Format:
     lines = filled_lines(opening)
-    if lines and split_fields(lines[0])[:3] == SAMPLES_HEADER:
+    if is_samples(path, lines):
         return "samples"
     refuse_foreign(path, lines)
     content = content_of(lines)
     if content and all(line[0] == "(" and line.endswith(("))", ") )")) for line in content):
         return "brackets"
-    if chosen := _column_format(lines, content):
+    if chosen := _column_format([unquoted(line) for line in lines]):
         return chosen
     opens_tree = any(line.startswith("(") for line in content[:3])
     if opens_tree and _PHRASE.search("\n".join(content)):
         return "brackets"
     if _mostly([line for line in lines if line[0] != "#"], _TAGGED_PHRASE.search):
         return "brackets"  # With something before each tree, which the reader will speak of.
-    if _mostly(content, _is_malt_row) or _is_words_and_tags(opening):
+    if _mostly(content, _is_malt_row):
+        return "malt"
+    return _format_of_strings(path, opening, lines, content)
+
+
+def _format_of_strings(
+    path: Path, opening: Sequence[str], lines: Sequence[str], content: Sequence[str]
+) -> Format:
+    """For lines that show neither trees nor heads beyond doubt."""
+    if not format_by_name(path):
+        if chosen := competition_format(lines):
+            return chosen
+        refuse_numbered_rows(path, lines)
+    if _is_words_and_tags(opening):
         return "malt"
     if any(line.startswith("(") and _TAGGED_PHRASE.search(line) for line in content):
         return "brackets"
-    chosen = format_by_name(path) or _competition_format(lines) or _text_format(content)
+    chosen = format_by_name(path) or _text_format(content)
     if chosen == "plain":
         refuse_structured(path, lines)
+        refuse_joined_symbols(path, lines)
         if doubt := _doubt_about_plain(opening):
             remedy = (
                 "Name its format with --format: `columns` is a word and its tag on each line, "
@@ -102,7 +122,8 @@ def _abridged(line: str) -> str:
     return text[:_CHARACTERS_TO_SEE]
 
 
-def _column_format(lines: Sequence[str], content: Sequence[str]) -> Format | None:
+def _column_format(lines: Sequence[str]) -> Format | None:
+    content = content_of(lines)
     if any(map(GLOBAL_COLUMNS.match, lines[:5])):
         return "conllu"
     if _mostly(content, _is_ontonotes_row):
@@ -191,18 +212,6 @@ def _is_malt_row(line: str) -> bool:
 
 def _is_head(field: str) -> bool:
     return field == "_" or is_number(field)
-
-
-def _competition_format(lines: Sequence[str]) -> Format | None:
-    header = split_fields(lines[0]) if lines else []
-    if len(header) != 2 or not all(map(is_number, header)):
-        return None
-    rows = [split_fields(line) for line in lines[1:]]
-    plain = sum(states_its_length(row, labelled=False) for row in rows)
-    labelled = sum(states_its_length(row, labelled=True) for row in rows)
-    if not rows or 2 * max(plain, labelled) < len(rows):
-        return None
-    return "pautomac" if plain >= labelled else "abbadingo"
 
 
 def _text_format(lines: Sequence[str]) -> Format:

@@ -45,6 +45,7 @@ class Source:
     lines: Iterator[Line]
     skipped: Skipped
     skip_bad: bool = False
+    empty_lines: bool = False
 
     def skip(self, kind: str, line: int) -> None:
         """Note something that is no sentence. `kind` starts with a noun in the singular."""

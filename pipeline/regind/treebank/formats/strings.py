@@ -1,4 +1,7 @@
-"""Strings of symbols: bare, in the PAutomaC and Abbadingo layouts, or with their counts."""
+"""Strings of symbols: bare, in the PAutomaC and Abbadingo layouts, or with their counts.
+
+A string that is passed over has the count 0, so that a file of probabilities can keep its row.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -10,8 +13,10 @@ from regind.treebank.sentence import Sentence
 
 SAMPLES_HEADER = ["#", "regind-samples", "version"]
 SAMPLES_VERSION = 1
+EMPTY_LINE = "line with nothing on it"
 
 _SENTENCE_MARKERS = frozenset(("<s>", "</s>", "<S>", "</S>"))
+_HEADER = re.compile(r"(?P<strings>[0-9]{1,15})(:\S+)? [0-9]{1,15}(?P<attributes>:\S+)?")
 _ESCAPES = {"\\": r"\\", " ": r"\s", "\t": r"\t", "\f": r"\f", "\v": r"\v"}
 _ESCAPING = str.maketrans(_ESCAPES)
 _UNESCAPES = {escape: character for character, escape in _ESCAPES.items()}
@@ -19,8 +24,18 @@ _ESCAPE = re.compile(r"\\[\\stfv]")
 
 
 def read_plain(source: Source) -> Iterator[Sentence]:
-    for number, symbols in _filled_lines(source):
-        yield _string(source, symbols, number)
+    for number, line in source.lines:
+        if symbols := split_fields(line):
+            yield _string(source, symbols, number)
+        else:
+            yield from empty_line(source, number)
+
+
+def empty_line(source: Source, number: int) -> Iterator[Sentence]:
+    """The empty string, which counts only with --empty-lines."""
+    if not source.empty_lines:
+        source.skip(EMPTY_LINE, number)
+    yield _string(source, [], number, count=int(source.empty_lines))
 
 
 def drop_sentence_markers(source: Source, sentence: Sentence) -> None:
@@ -60,6 +75,8 @@ def read_samples(source: Source) -> Iterator[Sentence]:
             if fields[3:] != [str(SAMPLES_VERSION)]:
                 cause = f"its format version is newer than this regind reads ({SAMPLES_VERSION})"
                 raise source.error(cause, "Upgrade regind.", number)
+        elif is_comment(fields):
+            source.skip("line of comment or markup", number)
         elif is_number(fields[0]) and int(fields[0]) > 0:
             symbols = [_ESCAPE.sub(lambda match: _UNESCAPES[match[0]], raw) for raw in fields[1:]]
             yield _string(source, symbols, number, int(fields[0]))
@@ -76,31 +93,50 @@ def render_samples(counts: Mapping[tuple[str, ...], int]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def is_comment(fields: list[str]) -> bool:
+    """Whether a line is one, in a layout whose rows start with numbers."""
+    return fields[0].startswith(("#", "%", "//"))
+
+
+def competition_header(fields: list[str]) -> re.Match[str] | None:
+    """The number of strings and the alphabet's size. Either may declare attributes, as in 3:1."""
+    return _HEADER.fullmatch(" ".join(fields))
+
+
 def states_its_length(fields: list[str], labelled: bool) -> bool:
     at = int(labelled)
-    return len(fields) > at and is_number(fields[at]) and int(fields[at]) == len(fields) - at - 1
+    length = fields[at].partition(":")[0] if len(fields) > at else ""
+    return is_number(length) and int(length) == len(fields) - at - 1
 
 
 def _read_competition(source: Source, labelled: bool) -> Iterator[Sentence]:
-    lines = _filled_lines(source)
-    if (first := next(lines, None)) is None:
-        return
-    header_line, header = first
-    if len(header) != 2 or not all(map(is_number, header)):
-        remedy = "Start with the number of strings and the size of the alphabet."
-        raise source.error("the header is not two numbers", remedy, header_line)
-    found = 0
-    for number, fields in lines:
+    header, header_line, found = None, 0, 0
+    for number, fields in _filled_lines(source):
+        if is_comment(fields):
+            source.skip("line of comment or markup", number)
+            continue
+        if header is None:
+            if not (header := competition_header(fields)):
+                remedy = "Start with the number of strings and the size of the alphabet."
+                raise source.error("the header is not two numbers", remedy, number)
+            header_line = number
+            if header["attributes"]:
+                source.skip("set of attributes, after each symbol's colon", number)
+            continue
         found += 1
+        symbols, count = fields[1 + labelled :], 1
+        if header["attributes"]:
+            symbols = [symbol.partition(":")[0] or symbol for symbol in symbols]
         if not states_its_length(fields, labelled):
             remedy = f"Write {'the label, ' if labelled else ''}the length, then the symbols."
             source.reject(source.error("the string has not the stated length", remedy, number))
+            count = 0
         elif labelled and fields[0] == "0":
             source.skip("string labelled 0, as outside the language", number)
-        else:
-            yield _string(source, fields[1 + labelled :], number)
-    if found != int(header[0]):
-        cause = f"the header promises {counted(int(header[0]), 'string')}, and {found:,} follow"
+            count = 0
+        yield _string(source, symbols, number, count)
+    if header and found != (promised := int(header["strings"])):
+        cause = f"the header promises {counted(promised, 'string')}, and {found:,} follow"
         remedy = "If the file is not cut short, correct the header."
         source.reject(source.error(cause, remedy, header_line))
 
@@ -110,7 +146,7 @@ def _filled_lines(source: Source) -> Iterator[tuple[int, list[str]]]:
         if fields := split_fields(line):
             yield number, fields
         else:
-            source.skip("line with nothing on it", number)
+            source.skip(EMPTY_LINE, number)
 
 
 def _string(source: Source, symbols: list[str], number: int, count: int = 1) -> Sentence:

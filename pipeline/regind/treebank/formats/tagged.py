@@ -1,11 +1,12 @@
 """`word/TAG` text: a sentence a line, or the running layout of the Penn Treebank's .pos files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from regind.support.errors import RegindError, quoted
 from regind.support.text import split_fields
 from regind.treebank.formats.source import Source
+from regind.treebank.formats.strings import empty_line
 from regind.treebank.sentence import MAX_WORDS, Sentence
 
 PARAGRAPH_RULE = re.compile(r"\s*={5,}\s*")
@@ -17,22 +18,27 @@ _CLOSING_TAGS = ("/''", "/)", "/-RRB-", "/.")
 
 
 def read_tagged(source: Source) -> Iterator[Sentence]:
-    return _sentences(source, (tokens for tokens in _token_lines(source) if tokens))
+    for number, tokens in _token_lines(source):
+        if tokens:
+            yield from _sentences(source, [tokens])
+        elif tokens is not None:
+            yield from empty_line(source, number)
 
 
 def read_pos(source: Source) -> Iterator[Sentence]:
     return _sentences(source, _running_sentences(source))
 
 
-def _token_lines(source: Source) -> Iterator[list[Token] | None]:
-    """The tokens of each line, or None for a rule between paragraphs."""
+def _token_lines(source: Source) -> Iterator[tuple[int, list[Token] | None]]:
+    """The number of each line with its tokens, or None for a rule between paragraphs."""
     for number, line in source.lines:
         if line.startswith("*x*"):
             source.skip("line of comment or markup", number)
         elif PARAGRAPH_RULE.fullmatch(line):
-            yield None
+            yield number, None
         else:
-            yield [(number, token) for token in split_fields(line) if token not in CHUNK_BRACKETS]
+            tokens = (token for token in split_fields(line) if token not in CHUNK_BRACKETS)
+            yield number, [(number, token) for token in tokens]
 
 
 def _running_sentences(source: Source) -> Iterator[list[Token]]:
@@ -42,7 +48,7 @@ def _running_sentences(source: Source) -> Iterator[list[Token]]:
     """
     sentence: list[Token] = []
     ended = False
-    for tokens in _token_lines(source):
+    for _, tokens in _token_lines(source):
         if sentence and (tokens is None or (ended and not tokens)):
             yield sentence
             sentence, ended = [], False
@@ -56,12 +62,13 @@ def _running_sentences(source: Source) -> Iterator[list[Token]]:
         yield sentence
 
 
-def _sentences(source: Source, token_lists: Iterator[list[Token]]) -> Iterator[Sentence]:
+def _sentences(source: Source, token_lists: Iterable[list[Token]]) -> Iterator[Sentence]:
     for tokens in token_lists:
         try:
             pairs = [_split_token(source, token) for token in tokens]
         except RegindError as error:
             source.reject(error)
+            yield Sentence([], [], path=source.path, line=tokens[0][0], count=0, failed=True)
         else:
             forms, tags = [form for form, _ in pairs], [tag for _, tag in pairs]
             yield Sentence(forms, tags, path=source.path, line=tokens[0][0])

@@ -14,9 +14,12 @@ from regind.numeric.arrays import Flags, Floats, Ints
 from regind.numeric.compiled import inlined, kernel
 
 NONE = 2**32 - 1  # States and arcs are unsigned, which spares each access a test of the sign.
-STEPS, RED, FOLDED, WAITING, PAIRS, EDITS = range(6)  # The entries of `Scratch.tally`.
+STEPS, RED, FOLDED, WAITING, PAIRS, EDITS, REPEATING = range(7)  # The entries of `Scratch.tally`.
+
+MDI, ALERGIA = range(2)
 
 _UNDECIDED = -1.0
+_LONG_TAIL, _LONG_TRIAL = 500, 50  # In states, and in steps.
 _ROUNDING = 1e-4  # Bits by which a bound stays on the safe side.
 
 
@@ -58,10 +61,11 @@ class Scratch(NamedTuple):
 
 
 class Test(NamedTuple):
-    """When a merge passes. Each learner sets one bound and leaves the other infinite."""
+    """When a merge passes."""
 
-    bits_per_state: float  # MDI: the likelihood that removing one state may cost.
-    hoeffding: float  # ALERGIA: sqrt(ln(2 / alpha) / 2).
+    kind: int  # MDI or ALERGIA.
+    bits_per_state: float  # The likelihood that removing one state may cost. ALERGIA allows any.
+    hoeffding: float  # ALERGIA's sqrt(ln(2 / alpha) / 2).
     take_best: bool
 
 
@@ -80,8 +84,10 @@ def merge_for(arcs: Arcs, states: States, scratch: Scratch, test: Test, steps: i
     while scratch.tally[WAITING] and scratch.tally[STEPS] < deadline:
         blue = _pop_blue(scratch)
         _measure_subtree(arcs, states, scratch, blue)
+        before = scratch.tally[STEPS]
         partner = _choose_partner(arcs, states, scratch, test, blue)
         if partner == NONE:
+            _note_repetition(states, scratch, blue, scratch.tally[STEPS] - before)
             _promote(arcs, states, scratch, blue)
         else:
             _fold(arcs, states, scratch, partner, blue, np.inf)
@@ -90,16 +96,24 @@ def merge_for(arcs: Arcs, states: States, scratch: Scratch, test: Test, steps: i
 
 
 @inlined
+def _note_repetition(states: States, scratch: Scratch, blue: int, steps: int) -> None:
+    """Count the steps of failed folds that ran far down a long string. Their sum is cubic."""
+    is_long = scratch.subtree_size[blue] > _LONG_TAIL * states.total[blue]
+    if is_long and steps > _LONG_TRIAL * scratch.tally[RED]:
+        scratch.tally[REPEATING] += steps
+
+
+@inlined
 def _choose_partner(arcs: Arcs, states: States, scratch: Scratch, test: Test, blue: int) -> int:
     partner, limit = NONE, test.bits_per_state
     state = states.first_red[states.kind[blue]]
     degree = _outline(arcs, states, scratch, blue)
     while limit > 0:
-        if test.hoeffding == np.inf:
+        if test.kind == MDI:
             state = _next_hopeful(states, scratch, state, blue, degree, limit)
         if state == NONE:
             break
-        if test.hoeffding == np.inf or _compatible(arcs, states, scratch, test, state, blue):
+        if test.kind == MDI or _compatible(arcs, states, scratch, test, state, blue):
             cost = _trial(arcs, states, scratch, state, blue, limit)
             if cost == _UNDECIDED:
                 cost = _fold(arcs, states, scratch, state, blue, limit)

@@ -13,6 +13,7 @@ from regind.automata.learners.merging import loop
 from regind.automata.learners.merging.prefix_tree import PrefixTree
 from regind.automata.learners.names import MergeChoice, MergingName
 from regind.numeric.arrays import Ints
+from regind.support.errors import RegindError
 from regind.support.progress import progress
 from regind.support.stored import Json
 
@@ -21,6 +22,7 @@ log = logging.getLogger(__name__)
 _STEPS_BETWEEN_CHECKS = 2_000_000
 # The steps before a warning: a little more than --alpha auto allows a trial.
 _LEAST_PATIENCE, _PATIENCE_PER_STATE, _MOST_PATIENCE = 12_000_000, 110, 500_000_000
+_MOST_REPEATING = 200_000_000  # A little more than one symbol takes, 1,000 times over.
 _HASH_STRIDE = 2_654_435_761
 _SMALL_ALPHABET, _MOST_BUCKETS = 32, 1 << 22
 _LOGARITHMS_TABULATED = 1 << 16
@@ -39,8 +41,9 @@ class Merging:
     def test(self, string_count: int) -> loop.Test:
         take_best = self.merge == "best"
         if self.learner == "mdi":
-            return loop.Test(float(self.alpha * string_count), math.inf, take_best)
-        return loop.Test(math.inf, math.sqrt((math.log(2) - math.log(self.alpha)) / 2), take_best)
+            return loop.Test(loop.MDI, float(self.alpha * string_count), 0.0, take_best)
+        hoeffding = math.sqrt((math.log(2) - math.log(self.alpha)) / 2)
+        return loop.Test(loop.ALERGIA, math.inf, hoeffding, take_best)
 
 
 def merge_states(
@@ -77,6 +80,13 @@ def _percents(
         settled = int(100 * (tally[loop.RED] + tally[loop.FOLDED]) // size)
         yield from range(shown, settled)
         shown = settled
+        if tally[loop.REPEATING] > _MOST_REPEATING:
+            raise RegindError(
+                f"at alpha {merging.alpha:g} a long, repetitive string does not merge, and time "
+                "would grow with the cube of its length",
+                "Cut it into strings of at most 1,000 symbols, or take a larger --alpha, --alpha "
+                "auto or --learner alergia.",
+            )
         if not warned and tally[loop.STEPS] > patience:
             warned = True
             log.warning(
@@ -121,7 +131,7 @@ def _workspace(tree: PrefixTree, kinds: Ints | None) -> tuple[loop.Arcs, loop.St
     )
     counts = np.arange(min(tree.visits.sum() + 1, _LOGARITHMS_TABULATED), dtype=np.float64)
     scratch = loop.Scratch(
-        tally=np.zeros(6, np.int64),
+        tally=np.zeros(loop.REPEATING + 1, np.int64),
         waiting=unset(),
         subtree_size=unset(),
         pairs=np.empty((size, 2), np.uint32),

@@ -1,0 +1,130 @@
+"""Reading a table of head rules, in our own layout or in Penn2Malt's.
+
+`#` and `,` are Penn tags, but people also write comments and lists with them. Where a row could
+mean either, the user is told which was taken.
+"""
+
+import logging
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from regind.support.errors import RegindError, location, quoted
+from regind.support.text import read_lines, split_fields
+
+log = logging.getLogger(__name__)
+
+_FROM_LEFT = {"left": True, "l": True, "right": False, "r": False}
+_ROW_FORM = "Write rows as PARENT left|right CATEGORY..., with {A B} for equal priority."
+_SURE_COMMENT = re.compile(r"(^\s*#|\s(##|//|#[^\s,;|}])).*")
+_LONE_HASH = re.compile(r"(?<=\s)#(?=\s)(?![^{]*})")  # One between braces is the tag.
+_SMALL_WORD = re.compile(r"(?<!\S)[(\"']?[^\W\d_]?[a-z]+[.,:;)\"']*(?!\S)")
+_NEXT_SEARCH = re.compile(r";\s*(?:$|(?=(?:l|r|left|right)(?:[\s;]|$)))", re.IGNORECASE)
+_COMMA_AFTER_LABEL = re.compile(r"\w\$?,")
+_QUOTED_LABEL = re.compile(r"""^[\["'].*\w|\w.*[\]"]$""")
+
+_Doubt = Callable[[str], None]
+
+
+class HeadSearch(NamedTuple):
+    """A row of a table: sets of categories to look for in turn, scanning from one side."""
+
+    from_left: bool
+    priorities: tuple[frozenset[str], ...]
+
+
+class HeadTable(NamedTuple):
+    searches: dict[str, list[HeadSearch]]  # By the parent's category.
+    punctuation: set[str]
+    conjunctions: set[str]
+
+
+def read_head_table(path: Path) -> HeadTable:
+    table = HeadTable({}, set(), set())
+    for number, line in enumerate(read_lines(path), 1):
+        doubt = partial(log.warning, "%s: %s", location(path, number))
+        try:
+            _add_row(table, _without_comment(line, doubt), doubt)
+        except ValueError as error:
+            raise RegindError(str(error), _ROW_FORM, path, number) from error
+    if not table.searches:
+        raise RegindError("the head-rule table has no rows", _ROW_FORM, path)
+    return table
+
+
+def _without_comment(line: str, doubt: _Doubt) -> str:
+    """A lone # starts a comment if words in small letters follow labels in capitals."""
+    line = _SURE_COMMENT.sub("", line).rstrip()
+    hashes = [match.start() for match in _LONE_HASH.finditer(line)]
+    for at, following in zip(hashes, [*hashes[1:], len(line)], strict=False):
+        before, after = line[:at], line[at + 1 : following]
+        has_capitals = before.startswith("@") or not before.split()[0].islower()
+        if has_capitals and not _small_words(before, skip=2) and _small_words(after):
+            return before
+        is_beside_dollar = "$" in (before.split()[-1].strip(","), after.strip()[:1])
+        if re.search(r"\w", after) and not is_beside_dollar:
+            doubt("# is read as a tag. Write {#} for the tag, or ## before a comment.")
+    return line
+
+
+def _small_words(text: str, skip: int = 0) -> list[str]:
+    """Those that are no directions, after so many fields."""
+    words = _SMALL_WORD.findall(" ".join(split_fields(text)[skip:]))
+    return [word for word in words if word not in ("l", "r")]
+
+
+def _add_row(table: HeadTable, line: str, doubt: _Doubt) -> None:
+    if not (fields := split_fields(re.sub(r"^\s*(\S+,\s+)+", _closed_up, line))):
+        return
+    parents, *rest = fields
+    if parents in ("@punctuation", "@conjunctions"):
+        listed = table.punctuation if parents == "@punctuation" else table.conjunctions
+        listed.update(_labels(rest, lambda _: None))
+        return
+    for search in filter(None, _NEXT_SEARCH.split(" ".join(rest))) if rest else [""]:
+        for parent in parents.split(","):
+            table.searches.setdefault(parent, []).append(_parse_search(search, doubt))
+
+
+def _closed_up(parents: re.Match[str]) -> str:
+    return "".join(parents[0].split())
+
+
+def _labels(fields: list[str], doubt: _Doubt) -> Iterator[str]:
+    """The fields without the commas that only divide them."""
+    if any(map(_COMMA_AFTER_LABEL.search, fields)):
+        for field in fields:
+            yield from filter(None, field.split(",")) if field.strip(",") else [","]
+        return
+    is_in_every_gap = len(fields) % 2 == 1 and set(fields[1::2]) == {","} and "{" not in fields
+    if is_in_every_gap and len(fields) == 3:
+        doubt("the comma is read as a tag. Write {,} for the tag, or only a space between labels.")
+    yield from fields[::2] if is_in_every_gap and len(fields) > 3 else fields
+
+
+def _parse_search(text: str, doubt: _Doubt) -> HeadSearch:
+    """A direction and its labels. Penn2Malt writes A|B for our {A B}."""
+    spaced = re.sub(r"},", "}", text).replace("{", " { ").replace("}", " } ")
+    direction, *fields = split_fields(re.sub(r"\s*\|\s*", "|", spaced)) or [""]
+    if direction.lower() not in _FROM_LEFT:
+        raise ValueError(f"the direction is {quoted(direction)}, not left or right")
+    priorities: list[set[str]] = []
+    in_braces = False
+    for label in _labels(fields, doubt):
+        if _QUOTED_LABEL.search(label) or re.search(r"\w;", label):
+            raise ValueError(f"{quoted(label)} has quotation marks, brackets or a semicolon")
+        if label in ("{", "}"):
+            if in_braces == (label == "{"):
+                raise ValueError("the braces do not pair up")
+            in_braces = not in_braces
+            priorities.append(set())
+            continue
+        if not in_braces:
+            priorities.append(set())
+        priorities[-1].update(filter(None, label.split("|")) if label != "|" else label)
+    if in_braces:
+        raise ValueError("a brace is never closed")
+    wanted = tuple(map(frozenset, filter(None, priorities)))
+    return HeadSearch(_FROM_LEFT[direction.lower()], wanted)
