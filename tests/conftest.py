@@ -8,8 +8,9 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 from matplotlib.backends.backend_pdf import FigureCanvasPdf
 
+from regind.annotation.options import ParserOptions
 from regind.annotation.parser_file import write_parser
-from regind.annotation.training import ParserOptions, train_parser
+from regind.annotation.training import train_parser
 from regind.corpora.catalogue import DEMO
 from regind_cli.main import COLLECTOR_THRESHOLDS
 from regind_cli.main import regind as regind_command

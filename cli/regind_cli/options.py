@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 import click
 
 from regind.support.errors import RegindError
+from regind.support.files import check_writable
 from regind.treebank.options import Format, TagChoice
 from regind_cli.help_pages import Flag
 
@@ -75,13 +76,6 @@ def dev(purpose: str) -> Decorator[Any]:
     return click.option("--dev", type=PATH, metavar="TREEBANK", multiple=True, help=described)
 
 
-def check_output(path: Path | None, is_folder: bool | None = False) -> None:
-    """Refuse at once an output that cannot be written. -o is checked without this call."""
-    from regind.support.files import check_writable
-
-    check_writable(path, is_folder)
-
-
 def _checking_output(is_folder: bool | None, command: Callable[..., None]) -> Callable[..., None]:
     """Refuse an output that cannot be written, or that the command is also given to read."""
 
@@ -93,8 +87,8 @@ def _checking_output(is_folder: bool | None, command: Callable[..., None]) -> Ca
             for path in chain(given, *(value for value in given if isinstance(value, tuple))):
                 if isinstance(path, Path) and path.exists() and _is_read_with(target, path):
                     raise RegindError("it is also an input", "Give -o another place.", target)
-        if not arguments.get("dry_run"):
-            check_output(target, is_folder)
+        if is_folder is not None and not arguments.get("dry_run"):  # Or the input decides which.
+            check_writable(target, is_folder)
         command(**arguments)
 
     return checked
@@ -207,6 +201,21 @@ scoring = together(
         "evaluate.punctuation",
         type=choice("auto", "ptb", "upos", "unicode", "none"),
         help="Which words the UAS skips.",
+    ),
+)
+bracket_scoring = together(
+    click.option(
+        "--convention",
+        type=choice("2004", "2002", "evalb"),
+        help="evalb scores labelled brackets. Of the unlabelled ones, 2004 counts the "
+        "whole-sentence span and sums over the corpus, and 2002 drops it and averages over "
+        "sentences.  [default: 2004]",
+    ),
+    click.option(
+        "--max-words",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Maximum sentence length for bracket scores. Only evalb counts punctuation.",
     ),
 )
 PRECISION: dict[str, Any] = {

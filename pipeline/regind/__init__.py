@@ -1,4 +1,5 @@
 """Parsing studies on any treebank. The names in `__all__` are the whole public interface."""
+# ruff: noqa: F405
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -7,21 +8,7 @@ from regind.support.errors import RegindError
 from regind.version import VERSION
 
 if TYPE_CHECKING:
-    from regind.api import (
-        Automaton,
-        Document,
-        Grammar,
-        Model,
-        assemble,
-        evaluate,
-        extract,
-        learn,
-        load,
-        parse,
-        read,
-        refine,
-        train,
-    )
+    from regind.api import *  # noqa: F403
 
 __version__ = VERSION
 __all__ = [

@@ -9,7 +9,7 @@ from regind.models.loading import ParseOptions
 from regind.models.model import annotate_all
 from regind.support.remote import source_digest
 from regind.treebank.penn_spelling import unescaped
-from regind.treebank.sentence import Sentence, raw_document
+from regind.treebank.sentence import RawText, Sentence
 from regind.treebank.writer import ConlluWriter
 from scripts.bench import spacy_peer, udpipe_peer
 from scripts.bench.harness import Bench, Contest, Measurement, Work, in_turns
@@ -76,7 +76,7 @@ def from_words(bench: Bench, setting: str, phrases: bool) -> Work:
 
 def from_raw_text(bench: Bench, setting: str, text: str) -> Work:
     parser = load_parser(trained_model(bench, setting), ParseOptions())
-    lines = raw_document(text)
+    lines = [RawText(text)]
     return Work(lambda: "".join(map(ConlluWriter(False), annotate_all(parser, lines))))
 
 

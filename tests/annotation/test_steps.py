@@ -11,13 +11,16 @@ from hypothesis import strategies as st
 from regind.annotation.attacher import Attacher, grammar_sentences
 from regind.annotation.batch import Arcs, Batch
 from regind.annotation.edit_scripts import EditScript
-from regind.annotation.labeller import train_labeller
-from regind.annotation.lemmatiser import train_lemmatiser
-from regind.annotation.phrase_builder import train_phrase_builder
+from regind.annotation.labeller import Labeller
+from regind.annotation.lemmatiser import Lemmatiser
+from regind.annotation.options import ParserOptions
+from regind.annotation.phrase_builder import PhraseBuilder
 from regind.annotation.phrase_trees import written_chains
-from regind.annotation.rescorer import train_rescorer
+from regind.annotation.rescorer import Rescorer
+from regind.annotation.standard_forms import StandardForms
+from regind.annotation.step import Training
 from regind.annotation.tag_set import Tag, TagSet, tags_of
-from regind.annotation.tagger import train_tagger, with_guesses, with_true_tags
+from regind.annotation.tagger import Tagger, with_guesses, with_true_tags
 from regind.grammar.latent.training import LatentLearner, train_latent
 from regind.numeric.descent import Best
 from regind.treebank.sentence import Sentence
@@ -47,9 +50,13 @@ def test(tmp_path_factory):
     return read_content(tmp_path_factory.mktemp("toy"), trees, need="tree")
 
 
+def trained(kind, tagged, guessed=None):
+    return kind.train(Training(ParserOptions(), StandardForms(), 0, tagged, guessed or tagged))
+
+
 @pytest.fixture(scope="module")
 def tagger(train):
-    return train_tagger(Batch.of(train), [tag for each in train for tag in tags_of(each)], 0)[0]
+    return trained(Tagger, Batch.of(train))
 
 
 def gold_batch(sentences, tagger):
@@ -64,8 +71,11 @@ def test_the_tagger_knows_new_words_by_their_endings():
     tags = {"um": Tag("NOUN"), "ed": Tag("VERB", feats="Tense=Past"), "ly": Tag("ADV")}
     endings = np.random.default_rng(0).choice(list(tags), (100, 3)).tolist()
     train = [[f"{STEMS[at % 6]}{end}" for end in each] for at, each in enumerate(endings)]
-    batch = Batch.of([Sentence(forms, ["_"] * 3) for forms in train])
-    tagger, _ = train_tagger(batch, [tags[end] for each in endings for end in each], 0)
+    rows = [[["1", "_", "_", *tags[end], *"____"] for end in each] for each in endings]
+    sentences = [
+        Sentence(forms, ["_"] * 3, rows=own) for forms, own in zip(train, rows, strict=True)
+    ]
+    tagger = trained(Tagger, Batch.of(sentences))
     tagged = tagger.annotate(Batch.of([Sentence(["zibed", "zibly", "mofum"], ["_"] * 3)]))
     assert [tagger.tag_set.tags[at] for at in tagged.tags] == [tags["ed"], tags["ly"], tags["um"]]
     assert tagged.guesses.probabilities.sum(axis=1) == pytest.approx(1, abs=1e-3)
@@ -118,10 +128,14 @@ def with_prepositions_under_verbs(gold):
 
 
 @pytest.mark.parametrize("crossing", [False, True])
-def test_the_rescorer_mends_a_mistake_that_the_grammar_always_makes(train, test, tagger, crossing):
-    gold = gold_batch(train, tagger)
+def test_the_rescorer_mends_a_mistake_that_the_grammar_always_makes(
+    train, test, tagger, crossing, monkeypatch
+):
+    monkeypatch.setattr("regind.annotation.rescorer._RARE_CROSSING", -1)
+    gold = gold_batch([replace(each, tree=None) for each in train] if crossing else train, tagger)
     guessed = with_prepositions_under_verbs(gold)
-    rescorer = train_rescorer(guessed, gold.heads, tagger.tag_set, crossing, 0)
+    rescorer = trained(Rescorer, gold, guessed)
+    assert rescorer.crossing == crossing
     wanted = gold_batch(test, tagger)
     wrong = with_prepositions_under_verbs(wanted)
     assert wrong.heads.tolist() != wanted.heads.tolist()
@@ -142,7 +156,7 @@ def test_the_labeller_names_arcs_by_their_side_and_their_head(train, test, tagge
         return [relation for row in rows for relation in row]
 
     gold = gold_batch([replace(each, relations=relations([each])) for each in train], tagger)
-    labeller = train_labeller(gold, gold, tagger.tag_set, 0)
+    labeller = trained(Labeller, gold)
     assert labeller.annotate(gold_batch(test, tagger)).relations == relations(test)
 
 
@@ -162,7 +176,7 @@ def test_the_lemmatiser_carries_edits_over_to_new_words():
 
     train, test = sentences(STEMS), sentences(["zib", "mof"])
     tag_set = TagSet.of(tags_of(each)[0] for each in train)
-    lemmatiser = train_lemmatiser(tagged(train), tagged(train), tag_set, 0)
+    lemmatiser = trained(Lemmatiser, tagged(train))
     assert lemmatiser.annotate(tagged(test)).lemmas == [each.rows[0][2] for each in test]
 
 
@@ -179,9 +193,9 @@ def test_the_phrase_builder_gives_back_the_trees_over_their_heads(
     train, test, tagger, monkeypatch, is_large
 ):
     if is_large:
-        monkeypatch.setattr("regind.annotation.phrase_builder._MOST_WORDS_TWICE", 0)
+        monkeypatch.setattr("regind.annotation.phrase_builder._LARGE_TREEBANK", 0)
         monkeypatch.setattr("regind.annotation.phrase_builder._HEADS_AT_ONCE", 100)
     gold = gold_batch(train, tagger)
-    builder = replace(train_phrase_builder(gold, gold, tagger.tag_set, 0), function_tags=True)
+    builder = replace(trained(PhraseBuilder, gold), function_tags=True)
     phrases = builder.annotate(gold_batch(test, tagger)).phrases
     assert {(each.first, each.last): each.labels for each in phrases} == written_chains(test)

@@ -10,7 +10,7 @@ from regind.annotation.tokenising.tokeniser import Tokeniser
 from regind.annotation.tokenising.training import train_tokeniser
 from regind.annotation.tokenising.typography import standard_form
 from regind.treebank.penn_spelling import escaped_marks
-from regind.treebank.sentence import Sentence, raw_document, spelt_out
+from regind.treebank.sentence import RawText, Sentence, spelt_out
 from tests.annotation.synthetic import universal_sentences
 
 WORDS = [[start, "saw", "no", "mill", ",", "and", "it", "ran", "."] for start in ("The", "She") * 3]
@@ -37,7 +37,7 @@ def in_columns(text, joined=False, has_text=True):
 
 
 def cut(cutter, text):
-    return list(cutter.sentences(raw_document(text)))
+    return list(cutter.sentences([RawText(text)]))
 
 
 def spelt(sentences):

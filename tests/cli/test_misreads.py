@@ -9,7 +9,7 @@ import pytest
 from nltk.parse import DependencyGraph
 
 from regind.resources import CONFIGS
-from regind.support import packed
+from regind.support import compressed
 from tests.helpers import TREES, assert_valid_conllu, tarred, zipped
 
 FILES = Path(__file__).parents[1] / "fixtures" / "misreads"
@@ -187,7 +187,7 @@ def test_an_archive_is_a_folder_that_is_never_unpacked(regind, pack, monkeypatch
     assert [path.name for path in Path().iterdir()] == ["corpus"]
     Path("cut").write_bytes(pack(files)[: 2600 if pack is tarred else 300])
     assert "cut short" in regind("convert", "cut", fails=True).stderr
-    monkeypatch.setattr(packed, "MAX_UNPACKED_BYTES", 100)
+    monkeypatch.setattr(compressed, "MAX_UNPACKED_BYTES", 100)
     assert "limit" in regind("convert", shutil.copy("corpus", "large"), fails=True).stderr
 
 

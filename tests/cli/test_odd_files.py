@@ -112,14 +112,14 @@ def test_other_layouts_of_strings(regind, file, other, right, says):
     ("text", "says"),
     [
         ("18\tDT\n8\tJJ DT\n7\n", "--format samples"),
-        ("  18 DT\n   8 JJ DT\n   7 NN\n", "--format samples"),
+        ("notes\n18\tDT\n8\tJJ DT\n", "--format samples"),
+        ("; problem 1\n3 3\n0\n2 0 2\n1 1\n", "header"),
         ("id\tsymb\n1\topen\n1\tclose\n2\topen\n", "ID"),
         ("0\n3 2 1 0\n2 0 2\n1 1\n", "header"),
         ("0\n1 1\n2 0 2\n3 2 1 0\n4 3\n", "header"),
         ("1 2 a b\n0 1 b\n1 3 a b b\n", "header"),
-        ("idle, busy, done\nidle, done\n", "commas"),
+        ("open,read,close\nopen,,\n", "commas"),
         ("idle;busy\nidle;done\n", "semicolons"),
-        ("case,time,event\n1,2020-01-01 10:00,log in\n1,2020-01-01 10:05,log out\n", "commas"),
         ("# regind-samples version 1\n" + "999999999999999\ta b c d e f g h i j\n", "2^53"),
     ],
 )
@@ -132,7 +132,11 @@ def test_what_only_looks_like_bare_strings_is_refused(regind, text, says):
     ("text", "says"),
     [
         ("NN ,\nNN , NN\n, DT\n", ""),
-        ("yes, please\n", ""),
+        ("case,time,event\n1,2020-01-01 10:00,log in\n1,2020-01-01 10:05,log out\n", "commas"),
+        ("idle, busy, done\nidle, done\n", "commas"),
+        ("  18 DT\n   8 JJ DT\n   7 NN\n", "--format samples"),
+        ("case\tactivity\nc1\topen\nc1\tclose\n", "a word and its tag"),
+        ("NN|UTR VB|PRS\nPN|UTR VB|PRS\nc->s s->c\n", ""),
         ("the/DT cat/NN\n", ""),
         ("# my traces\na b\nb a a\n", "first line"),
         ("abba\nab\nba\naab\n", "one symbol"),
@@ -208,6 +212,8 @@ def test_head_tables_as_people_write_them(regind, file, other, right, says):
         ("QP left {#} CD # The sign, not the NP", "# > CD", False),
         ("QP left $ # CD # or else", "$ > # > CD", False),
         ("PP left IN #NP is not", "IN", False),
+        ("PP left IN ,TO# not the NP", "IN > TO", False),
+        ("PP left IN % not NP", "IN > % > not > NP", True),
         ("PP left IN // NP", "IN", False),
         ("PP left IN # NP", "IN > # > NP", True),
         ("pp left prep # not np", "prep > # > not > np", True),
@@ -245,6 +251,8 @@ def test_a_spreadsheet_gives_the_clean_file_or_an_error(regind):
             rows = (line.split("\t") for line in clean.splitlines())
             csv.writer(stream, delimiter="\t", quoting=quoting).writerows(rows)
         assert regind("convert", "saved").stdout == result.stdout
+    joined = regind("convert", written(f"{clean}\n{Path('saved').read_text()}"))
+    assert joined.stdout == result.stdout * 2
     for damaged in (clean.replace("\t1,000", "\t#NAME?"), clean.replace("\n2\t", "\n2-Mar\t")):
         assert "spreadsheet" in regind("convert", written(damaged), fails=True).stderr
 

@@ -12,10 +12,10 @@ import pytest
 
 from regind import load
 from regind.corpora.catalogue import DEMO
-from regind.corpora.reader import read_sentences
+from regind.corpora.reader import read_bursts
 from regind.support import text
 from regind.support.errors import RegindError
-from regind.treebank.options import Reading
+from regind.treebank.options import Reading, Selection
 from tests.annotation.synthetic import as_conllu, universal_sentences
 from tests.clusters import cluster_that_loses_a_worker
 from tests.helpers import TREES, assert_valid_conllu, read_file, rebuilt_text
@@ -77,25 +77,25 @@ def test_white_space_after_a_pause_is_kept(regind, penn):
 
 
 def read_with_pauses(monkeypatch, *blocks):
-    """The words of each sentence from a pipe that pauses after each block. A pause has none."""
+    """Each burst's sentences, from a pipe that pauses after each block."""
     pieces = [piece for block in blocks for piece in (block.encode(), b"")]
     real = text.blocks_of
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO()))
     monkeypatch.setattr(
         text, "blocks_of", lambda s, pauses: iter(pieces) if pauses else real(s, False)
     )
-    found = read_sentences([Path("-")], Reading(pauses=True))
-    return [" ".join(each.forms) for each in found]
+    bursts = read_bursts([Path("-")], Reading(), Selection(), "tags")
+    return [[" ".join(each.forms) for each in burst] for burst in bursts]
 
 
 def test_a_burst_is_one_batch(monkeypatch):
     found = read_with_pauses(monkeypatch, "a/A b/B\nc/C\n", "d/D\n")
-    assert found == ["", "a b", "c", "", "d", ""]
+    assert found == [["a b", "c"], ["d"]]
 
 
 def test_a_pause_does_not_change_the_format_in_silence(monkeypatch):
     rows = read_with_pauses(monkeypatch, "The DT\n", "dog NN\n\nIt PRP\nis VBZ\n\n")
-    assert list(filter(None, rows)) == ["The dog", "It is"]
+    assert rows == [["The dog", "It is"]]
     with pytest.raises(RegindError, match="read as the format tagged, but the rest is pos"):
         read_with_pauses(monkeypatch, "The/DT dog/NN\n", "[ a/DT cat/NN ]\nran/VBD ./.\n")
 
@@ -139,6 +139,14 @@ def test_flags_side_by_side_are_a_word_each(request, kind, gap):
         return "".join(chr(0x1F1E6 + ord(letter) - ord("A")) for letter in country)
 
     scotland = "\U0001f3f4" + "".join(chr(0xE0000 + ord(letter)) for letter in "gbsct\x7f")
-    flags = [flag("DE"), flag("FR"), flag("ES"), scotland, scotland, flag("IT")]
+    flags = [
+        flag("DE"),
+        flag("FR"),
+        flag("ES"),
+        scotland,
+        scotland,
+        flag("IT"),
+        *["1\ufe0f\u20e3"] * 2,
+    ]
     document = load(request.getfixturevalue(kind))(f"It ran{gap}{''.join(flags)}")
     assert [word.form for each in document.sentences for word in each.words][2:] == flags

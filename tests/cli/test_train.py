@@ -8,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import regind as package
+from regind.annotation.attacher import Attacher
 from regind.annotation.parser_file import read_parser
+from regind.annotation.step import step_of
 from regind.corpora.catalogue import DEMO
 from regind.support.archive import read_any_document
 from regind.treebank.tree import escape_token
@@ -122,10 +124,10 @@ def test_any_text_gives_valid_conllu_with_its_characters(regind, universal, penn
 
 
 def test_a_large_treebank_gets_a_wide_beam_that_its_file_keeps(regind, penn, monkeypatch):
-    monkeypatch.setattr("regind.annotation.training._LARGE_TREEBANK", 5)
+    monkeypatch.setattr("regind.annotation.attacher._LARGE_TREEBANK", 5)
     regind("train", "-", "--fast", "-o", "large", stdin=TREES)
     parsers = (read_parser(path, read_any_document(path)) for path in (Path("large"), penn))
-    assert [parser.attacher.beam for parser in parsers] == [20, 12]
+    assert [step_of(Attacher, parser.steps).beam for parser in parsers] == [20, 12]
 
 
 def test_a_long_line_of_words_stays_one_sentence(regind, penn):

@@ -21,8 +21,9 @@ import regind as package
 from regind.annotation.batch import Phrase
 from regind.annotation.encoder.fitting import fit_joins
 from regind.annotation.encoder.joins import Weights, nesting_phrases
+from regind.annotation.options import ParserOptions
 from regind.annotation.parser_file import read_parser, write_parser
-from regind.annotation.training import ParserOptions, train_parser
+from regind.annotation.training import train_parser
 from regind.corpora.catalogue import DEMO
 from regind.support.archive import read_any_document
 from regind.treebank.writer import render_penn_tree
@@ -109,12 +110,14 @@ def test_an_encoder_gets_weight_only_where_it_helps(of_relations):
     parser = read_parser(of_relations, read_any_document(of_relations))
     reader, held_out = parser.encoding.reader, universal_sentences()[500:]
     weak = train_parser(universal_sentences()[:3], ParserOptions(fast=True, iterations=1))
-    helped = fit_joins(weak, reader, held_out)
+    helped = fit_joins(weak.steps, weak.spelling, reader, held_out)
     assert helped["heads"].weight >= 0.5
     assert helped["heads"].after > helped["heads"].before + 0.1
     noise = np.random.default_rng(0)
     shuffled = {name: noise.permuted(values) for name, values in reader.parameters.items()}
-    harmed = fit_joins(parser, replace(reader, parameters=shuffled), held_out)
+    harmed = fit_joins(
+        parser.steps, parser.spelling, replace(reader, parameters=shuffled), held_out
+    )
     assert {fit.weight for fit in harmed.values()} == {0}
 
 

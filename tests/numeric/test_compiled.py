@@ -49,3 +49,13 @@ def test_a_stale_or_damaged_cache_is_only_a_miss(tmp_path):
         else:
             file.write_bytes(file.read_bytes()[:40])
         assert [python(script), python(script)] == [[b"7", b"0"], [b"7", b"1"]], damage
+
+
+def test_an_unknown_numba_keeps_its_own_cache(tmp_path):
+    (tmp_path / "own.py").write_text(INNER.format(7).replace("inlined", "kernel"))
+    script = (
+        "import numba; numba.__version__ = '0.999.0'; from own import inner; "
+        "print(inner(), len(inner.stats.cache_hits), 'load_overload' in vars(inner._cache))"
+    )
+    printed = [subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path) for _ in "12"]
+    assert [each.split() for each in printed] == [[b"7", b"0", b"False"], [b"7", b"1", b"False"]]

@@ -56,7 +56,7 @@ def test_classes_with_shared_labels_recover_a_known_model():
     causes = generator.integers(3, size=9_000)
     features = feature_keys(("cause",), lambda _: causes + 1)
     model = train_classes(("cause",), features, drawn(known[causes], generator), classes, EXACT, 0)
-    model = HashedModel.from_arrays(model.templates, model.arrays().get, 4)
+    model = HashedModel.from_arrays(model.templates, model.arrays(), classes)
     each = model.features(lambda _: np.arange(1, 4))
     best = model.classify(each, classes, 3)
     assert best.probabilities == pytest.approx(-np.sort(-known)[:, :3], abs=0.04)
@@ -70,8 +70,8 @@ def test_ranking_recovers_known_weights_beside_the_priors():
     kinds, priors = generator.integers(4, size=(6_000, 3)), generator.normal(size=(6_000, 3))
     known = softmax(np.array([0.0, 1, -1, 2])[kinds] + priors)
     groups, features = np.arange(6_001) * 3, feature_keys(("kind",), lambda _: kinds.ravel() + 1)
-    truth = groups[:-1] + drawn(known, generator)
-    model = train_ranking(("kind",), features.copy(), groups, truth, priors.ravel(), EXACT, 0)
+    truth = drawn(known, generator)
+    model = train_ranking(("kind",), features.copy(), groups, truth, EXACT, 0, priors.ravel())
     assert model.rank(features, groups, priors.ravel()) == pytest.approx(known.ravel(), abs=0.04)
 
 

@@ -28,7 +28,7 @@ from regind.parsing.automaton_posteriors import (
 from regind.parsing.forest import INCOMPLETE, Search, TagLattice, forest_within, whole_forest
 from regind.parsing.latent_chart import add_posteriors
 from regind.parsing.latent_items import new_chart
-from regind.parsing.latent_parser import Ambiguous, LatentParser
+from regind.parsing.latent_parser import LatentParser, SentenceLattice
 from regind.parsing.minimum_risk import best_tree
 from regind.parsing.posterior import Posteriors
 from regind.parsing.spanning_tree import best_spanning_tree
@@ -258,7 +258,7 @@ def test_a_lattice_of_tags_equals_enumeration(choices):
             weight *= factors[path].prod()
             arcs[range(length), [h - 1 if h else at for at, h in enumerate(heads)]] += weight
             nodes[path] += weight
-    given = Ambiguous(sentence(["A"] * length), TagLattice(words, first), entries, evidence)
+    given = SentenceLattice(sentence(["A"] * length), TagLattice(words, first), entries, evidence)
     (found,) = LatentParser(grammar).joint_posteriors([given])
     assert found.arcs == pytest.approx(arcs / arcs[0].sum(), abs=1e-5)
     assert found.nodes == pytest.approx(nodes / arcs[0].sum(), abs=1e-5)

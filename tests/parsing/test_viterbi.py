@@ -82,7 +82,7 @@ def test_a_chart_that_starts_too_small_grows(demo, monkeypatch):
     strings = [each.tags for each in test[:60]]
     roomy = Decoder(grammar, smooth=True).decode(strings)
     monkeypatch.setattr(viterbi_chart, "_FIRST_LIVE_STATES", 0)
-    monkeypatch.setattr(viterbi_chart, "_FIRST_ATTACHMENTS", 0)
+    monkeypatch.setattr(viterbi_chart, "_FIRST_INCOMPLETE", 0)
     cramped = Decoder(grammar, smooth=True)
     assert cramped.decode(strings) == roomy
     first, grown = (
@@ -90,7 +90,7 @@ def test_a_chart_that_starts_too_small_grows(demo, monkeypatch):
         cramped._local.chart,
     )
     assert grown.complete.size > first.complete.size
-    assert grown.attachments.size > first.attachments.size
+    assert grown.incomplete.size > first.attachments.size
 
 
 def test_a_half_is_the_same_wherever_the_tiles_fall(demo):
@@ -100,7 +100,7 @@ def test_a_half_is_the_same_wherever_the_tiles_fall(demo):
 
     def halves(words):
         decoder.decode([words])
-        done = decoder._local.chart.done
+        done = decoder._local.chart.stopped
         return [
             done[viterbi_chart.RIGHT, head, : len(words) - head].tolist()
             for head in range(len(words))

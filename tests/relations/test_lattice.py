@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regind.relations.lattice import NO_RELATION, Lattice, Machine, best_row
+from regind.relations.lattice import NO_RELATION, DenseAutomaton, Lattice, best_row
 
 
 def score_of(lattice, row):
@@ -25,7 +25,7 @@ def test_the_best_row_equals_enumeration_with_scores_of_either_sign(size, seed):
     """The best system scores odds, which may be above 1."""
     draw = np.random.default_rng(seed).integers
     machines = [
-        Machine(draw(-9, 9, (states, 3)), draw(0, states, (states, 3)), draw(-9, 9, states))
+        DenseAutomaton(draw(-9, 9, (states, 3)), draw(0, states, (states, 3)), draw(-9, 9, states))
         for states in (2, 3)
     ]
     lattice = Lattice(

@@ -204,7 +204,7 @@ def test_smoothing_analyses_any_tags(case, verb_tag):
         assert analysis.fallback
         assert analysis.relations
     labelling = case.grammars[1]
-    machine = labelling.machine(verb_tag, "left", smooth=True)
+    machine = labelling.dense(verb_tag, "left", smooth=True)
     totals = (2 ** (machine.weight / UNITS_PER_BIT)).sum(axis=1) + 2 ** (
         machine.stop / UNITS_PER_BIT
     )

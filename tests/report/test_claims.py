@@ -4,7 +4,7 @@ import pytest
 
 from regind.automata.automaton import Automaton
 from regind.report.cells import formatted_rows
-from regind.report.claims import judge, level_claim, measured_claim
+from regind.report.claims import Statement, judge
 from regind.report.drawings import draw_automaton
 from regind.report.results import Table
 from regind.report.summary import claim_cells, claims_table
@@ -30,12 +30,15 @@ def test_a_verdict_needs_both_the_interval_and_the_test(interval, p, paper, verd
 
 
 def test_a_level_holds_if_its_interval_reaches_the_paper():
-    verdicts = [level_claim("F", paper, 0.8, (0.78, 0.82)).verdict for paper in (0.7, 0.81, 0.86)]
+    verdicts = [
+        Statement("f", "F").of_level(paper, 0.8, (0.78, 0.82)).verdict
+        for paper in (0.7, 0.81, 0.86)
+    ]
     assert verdicts == ["yes", "yes", "no"]
 
 
 def test_a_p_just_below_the_level_is_shown_below_it():
-    cells = claim_cells(measured_claim("A leads", None, 0.1, (0.01, 0.2), 0.04996))
+    cells = claim_cells(Statement("a", "A leads").of_effect(None, 0.1, (0.01, 0.2), 0.04996))
     assert (cells.p, cells.verdict) == ("0.0499", "yes")
 
 
@@ -65,7 +68,7 @@ def test_a_drawing_has_no_isolated_state_and_names_the_marks():
 
 
 def test_verdicts_in_csv_are_numbers_and_a_p_has_one_form():
-    claim = measured_claim("B leads", -0.042, -0.5, (-0.6, -0.4), 0.04996)
+    claim = Statement("b", "B leads").of_effect(-0.042, -0.5, (-0.6, -0.4), 0.04996)
     results = SimpleNamespace(claims=[claim], synthetic=False, claims_note="")
     in_full = claims_table(results, in_full=True)
     assert as_csv(in_full).splitlines()[1] == 'B leads,-0.042,-0.5,"[-0.600, -0.400]",0.04996,no'

@@ -4,8 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from regind.annotation.attacher import recipe_for
+from regind.annotation.options import ParserOptions
 from regind.annotation.parser_file import read_parser
-from regind.annotation.training import ParserOptions, recipe_for
+from regind.annotation.rescorer import Rescorer
+from regind.annotation.step import step_of
 from regind.corpora.catalogue import DEMO
 from regind.experiment.layers import assignment_layer
 from regind.models.formats import ModelFile
@@ -114,7 +117,7 @@ def test_train_takes_the_studys_config(regind):
     Path("mine.yaml").write_text("study: parser\ntrain:\n  fast: true\n")
     said, model = train(regind, "--config", "mine.yaml")
     assert "Warning" not in said
-    assert read_parser(*ModelFile.read(Path("parser.model"))).rescorer is None
+    assert not step_of(Rescorer, read_parser(*ModelFile.read(Path("parser.model"))).steps)
     assert model == train(regind, "--config", CONFIGS / "parser.yaml", "--fast")[1]
     assert "train.fast" in regind("train", "--set", "fast=true", fails=True).stderr
     assert "not parser" in regind("train", "--config", CONFIGS / "mdl.yaml", fails=True).stderr

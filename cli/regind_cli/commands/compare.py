@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from regind_cli import console, options
-from regind_cli.bracket_options import bracket_scoring
 from regind_cli.help_pages import Page
 
 if TYPE_CHECKING:
     from regind.evaluation.errors import Grouping
     from regind.evaluation.scoring import AnyMetric, BracketConvention
 
+_OF_WORDS = ("uas", "las", "words", "pos", "tagging", "upos", "xpos", "feats")
+_OF_BRACKETS = ("f1", "precision", "recall")
 _LABELS = {"a": "A", "b": "B", "difference": "difference (B - A)", "interval": "95% interval"}
 
 
@@ -23,19 +24,7 @@ _LABELS = {"a": "A", "b": "B", "difference": "difference (B - A)", "interval": "
 @options.by
 @click.option(
     "--metric",
-    type=options.choice(
-        "uas",
-        "las",
-        "words",
-        "pos",
-        "tagging",
-        "upos",
-        "xpos",
-        "feats",
-        "f1",
-        "precision",
-        "recall",
-    ),
+    type=options.choice(*_OF_WORDS, *_OF_BRACKETS),
     help="The last three are of brackets.  [default: uas; f1 for induced trees or a --convention]",
 )
 @click.option(
@@ -47,7 +36,7 @@ _LABELS = {"a": "A", "b": "B", "difference": "difference (B - A)", "interval": "
     help="How many times the sentences are resampled.",
 )
 @options.scoring
-@bracket_scoring
+@options.bracket_scoring
 @options.seed
 @options.as_json
 @options.reading
@@ -87,7 +76,7 @@ def command(
     files = {_letters(number): str(path) for number, path in enumerate(paths)}
     kinds, parses = zip(*(usual_kind(run.predictions(p, "heads")) for p in paths), strict=True)
     of_brackets = "brackets" in kinds or convention or max_words
-    of_trees = (None, "f1", "precision", "recall", "tagging" if convention == "evalb" else None)
+    of_trees = (None, *_OF_BRACKETS, "tagging" if convention == "evalb" else None)
     if of_brackets and metric not in of_trees:
         raise click.UsageError(
             f"--metric {metric} is for dependencies, but induced trees, --convention and "

@@ -1,5 +1,7 @@
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 import click
 
@@ -31,7 +33,8 @@ def command(treebank: tuple[Path, ...], output: Path | None, chunks: bool, trees
     from regind.relations.chunks import ChunkColumns
     from regind.support.errors import counted
     from regind.support.progress import progress
-    from regind.treebank.writer import ConlluWriter, render_penn_tree, write_sentences
+    from regind.treebank.sentence import Sentence
+    from regind.treebank.writer import ConlluWriter, render_penn_tree, write_bursts
 
     if chunks and trees:
         raise click.UsageError("Give --chunks or --trees, not both.")
@@ -43,10 +46,9 @@ def command(treebank: tuple[Path, ...], output: Path | None, chunks: bool, trees
         return
     output = output or Path("-")
     paths = treebank or config.corpus.open().files
-    sentences = run.sentences(
-        paths, "train", "tree" if chunks or trees else "anything", pauses=True
-    )
+    bursts = run.bursts(paths, "train", "tree" if chunks or trees else "anything")
+    shown = (progress(cast(Iterable[Sentence], burst), "converting") for burst in bursts)
     as_conllu = ConlluWriter(given_ids=partial(run.given_ids, paths, "anything"))
     render = ChunkColumns() if chunks else render_penn_tree if trees else as_conllu
-    written, words = write_sentences(output, progress(sentences, "converting"), render)
+    written, words = write_bursts(output, shown, render)
     console.wrote(f"{counted(written, 'sentence')} and {counted(words, 'word')}", output)

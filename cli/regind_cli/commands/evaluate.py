@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 import click
 
 from regind_cli import console, options
-from regind_cli.bracket_options import bracket_scoring
 from regind_cli.help_pages import Page
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 @click.argument("predicted", required=False, type=options.PATH)
 @options.scoring
 @click.option("--brackets", is_flag=True, help="Score brackets alone, even those of dependencies.")
-@bracket_scoring
+@options.bracket_scoring
 @click.option("--by-label", is_flag=True, help="With --convention evalb, add each label's scores.")
 @options.by
 @click.option(

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from regind.support.files import check_writable
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
@@ -28,7 +29,7 @@ def command(treebank: tuple[Path, ...], output: Path | None) -> None:
 
     config = options.stage_config()
     run, scheme = RunFolder(config), config.extract.scheme
-    options.check_output(output or run.samples, is_folder=True)
+    check_writable(None if output else run.samples, is_folder=True)
     samples = extract_bodies(progress(run.sentences(treebank, "train", "heads"), "reading"), scheme)
     write_samples(output or run.samples, samples)
     if output is None and run.uses_split(treebank):

@@ -30,10 +30,7 @@ _max_words = options.setting(
 def _stopping(section: str) -> "options.Decorator[click.Command]":
     return options.together(
         options.setting(
-            "--iterations",
-            f"{section}.iterations",
-            metavar="N",
-            help="The most iterations of EM.",
+            "--iterations", f"{section}.iterations", metavar="N", help="The most iterations of EM."
         ),
         options.setting(
             "--threshold",

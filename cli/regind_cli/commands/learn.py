@@ -4,6 +4,7 @@ from typing import get_args
 import click
 
 from regind.automata.learners.names import MergeChoice
+from regind.support.files import check_writable
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
@@ -33,10 +34,7 @@ from regind_cli.help_pages import Page
     help="Which of the merges that pass to take.",
 )
 @options.setting(
-    "--context",
-    "learn.context",
-    metavar="N",
-    help="How many symbols make an n-gram's state.",
+    "--context", "learn.context", metavar="N", help="How many symbols make an n-gram's state."
 )
 @options.setting(
     "--states",
@@ -85,7 +83,7 @@ def command(
     from regind.support.errors import counted
     from regind.support.parallel import workers
 
-    options.check_output(sweep)
+    check_writable(sweep)
     with workers(jobs, scheduler):
         learned = learn_from_path(options.stage_config(), samples, dev, output, bool(sweep), code)
     if sweep:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, get_args
 import click
 
 from regind.automata.learners.names import MergeChoice, MergingName
+from regind.support.files import check_writable
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
@@ -80,12 +81,7 @@ def command() -> None:
     help="The smoothing method.  [default: kneser-ney; class-kneser-ney for best and hybrid; "
     "interpolation with --model classes or --beta]",
 )
-@options.setting(
-    "--beta",
-    "lm.beta",
-    metavar="NUMBER|auto",
-    help="The weight against the unigram.",
-)
+@options.setting("--beta", "lm.beta", metavar="NUMBER|auto", help="The weight against the unigram.")
 @options.setting(
     "--reenter/--no-reenter",
     "lm.reenter",
@@ -117,8 +113,8 @@ def train(
     from regind.support.parallel import workers
 
     config = _config()
-    output = output or model_path(config)
-    options.check_output(output)
+    if output is None:
+        check_writable(output := model_path(config))
     with workers(jobs, scheduler):
         model = train_on_paths(config, texts, dev)
     write_model(output, model, config.lowercase)
@@ -159,8 +155,8 @@ def score(
     from regind.support.files import write_text
 
     config = _config()
-    options.check_output(probabilities)
-    options.check_output(surprisal)
+    check_writable(probabilities)
+    check_writable(surprisal)
     stored = open_model(config, model)
     strings, lines, scores = score_paths(config, stored, texts, unseen)
     if surprisal:

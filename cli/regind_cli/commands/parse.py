@@ -82,16 +82,16 @@ def command(
     Other models need tags. A sentence that a grammar of automata cannot generate is parsed by its
     smoothed form, and marked `# fallback = true`.
     """
-    from regind.annotation.encoder import EncoderUse
+    from regind.annotation.options import EncoderUse
     from regind.experiment.run_folder import RunFolder
     from regind.models.formats import load_parser
     from regind.models.loading import ParseOptions
-    from regind.models.model import annotate_all
+    from regind.models.model import annotate_bursts
     from regind.support.errors import counted
     from regind.support.parallel import workers
     from regind.support.progress import progress
     from regind.treebank.options import LAYOUTS, Need
-    from regind.treebank.writer import ConlluWriter, kept_apart, renderer_for, write_sentences
+    from regind.treebank.writer import ConlluWriter, renderer_for, write_bursts
 
     as_trees = target == "trees" or (function_tags and target is None)
     if (function_tags and not as_trees) or (confidence and as_trees):
@@ -117,16 +117,17 @@ def command(
     if target == "conllu" and parser.provides == {"phrases"}:
         raise click.UsageError("An induced grammar gives trees only. Leave out --to.")
     need: Need = "tags" if "tags" in parser.needs else "text"
-    sentences = run.sentences(inputs, "test", need, parser.tag_column, pauses=True)
+    bursts = run.bursts(inputs, "test", need, parser.tag_column)
     ids = partial(run.given_ids, inputs, need)
     render = ConlluWriter(False, ids) if stop_after else renderer_for(parser.provides, ids)
     with workers(jobs, scheduler):
-        parsed = annotate_all(parser, sentences, config.corpus.skip_bad, report_fallbacks=True)
+        parsed = annotate_bursts(parser, bursts, config.corpus.skip_bad, report_fallbacks=True)
         if best:
-            from regind.parsing.best_trees import with_ranks_in_ids
+            from regind.parsing.best_trees import RankedIds
 
-            parsed = with_ranks_in_ids(parsed)
+            with_rank = RankedIds()
+            parsed = (map(with_rank, burst) for burst in parsed)
         is_on_screen = output == Path("-") and sys.stdout.isatty()  # A bar would stand among them.
-        shown = kept_apart(parsed) if is_on_screen else progress(kept_apart(parsed), "parsing")
-        written, _ = write_sentences(output, shown, render)
+        shown = parsed if is_on_screen else (progress(burst, "parsing") for burst in parsed)
+        written, _ = write_bursts(output, shown, render)
     console.wrote(counted(written, "parse"), output)

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from regind.support.files import check_writable
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
@@ -58,7 +59,9 @@ def command(
     from regind.support.parallel import workers
 
     config = SplittingConfig.load("splitting", options.layers())
-    output = output or config.folder / "refined.model"
+    if output is None:
+        check_writable(output := config.folder / "refined.model")
+    check_writable(describe)
     with workers(jobs, scheduler):
         grammar = refine_to_file(config, train, dev, output, describe)
     console.wrote(size_in_words(grammar), output)

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from regind.support.files import check_writable
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
@@ -61,8 +62,8 @@ def train(
     from regind.support.parallel import workers
 
     config = _config()
-    output = output or config.folder / "relations.model"
-    options.check_output(output)
+    if output is None:
+        check_writable(output := config.folder / "relations.model")
     clauses, held_out = training_clauses(config, treebank, dev)
     with workers(jobs, scheduler):
         model = train_model(config.recipe(), clauses, held_out).model
@@ -114,12 +115,10 @@ def label(
     from regind.treebank.writer import write_sentences
 
     config = _config()
-    labeller, skip_bad = (
-        VerbLabeller(read_model(model), system, chunk_heads),
-        config.corpus.skip_bad,
-    )
+    labeller = VerbLabeller(read_model(model), system, chunk_heads)
+    skip_bad = config.corpus.skip_bad
     given = read_sentences(inputs, config.corpus.reading(), config.named_selection("test"))
-    if labeller.reads_words:
+    if "words" in labeller.needs:
         given = requiring_words(given, "the best system", "Or choose another with --system.")
     with workers(jobs):
         labelled = annotate_all(labeller, with_main_verbs(given, skip_bad), skip_bad, True)

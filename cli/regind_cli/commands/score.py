@@ -3,6 +3,7 @@ from pathlib import Path
 
 import click
 
+from regind.support.files import check_writable
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
@@ -55,8 +56,8 @@ def command(
 
     if surprisal and surprisal == probabilities:
         raise click.UsageError("Give --probabilities and --surprisal different files.")
-    options.check_output(probabilities)
-    options.check_output(surprisal)
+    check_writable(probabilities)
+    check_writable(surprisal)
     config, stored = options.stage_config(), ModelFile.read(model)
     reading = replace(config.corpus.reading(), every_string=True)
     if stored.is_grammar:

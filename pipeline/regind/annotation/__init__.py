@@ -1,6 +1,6 @@
 """The whole parser: from raw text to words, tags, heads, relations and phrases.
 
-Start at `parser.py`, which runs the steps in a row, and `batch.py`, which has what they pass
-along. Each step has a module of its own, with the function that trains it. `training.py` calls
-those in order, and `parser_file.py` stores the result.
+Start at `step.py`, which says what a step is, and `batch.py`, which has what the steps pass along.
+Each step has a module of its own, in which it trains, annotates, stores and loads itself.
+`parser.py` lists the steps and runs them.
 """

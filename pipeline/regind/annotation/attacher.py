@@ -14,16 +14,21 @@ import numpy as np
 
 from regind.annotation.batch import ROOT, Arcs, Batch
 from regind.annotation.folds import Fold, folds_of, joined_guesses, outside
+from regind.annotation.options import ParserOptions
+from regind.annotation.step import Training
+from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tag_set import EMPTY, TagSet, tags_of
 from regind.annotation.tagger import with_guesses
 from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.latent.training import LatentLearner, train_latent
+from regind.grammar.refined_files import REFINED_FORMAT, latent_document, read_refined
 from regind.numeric.arrays import Flags, Floats, Ints, offsets_of
 from regind.numeric.descent import Best
 from regind.numeric.symbols import encode
 from regind.parsing.forest import TagLattice
-from regind.parsing.latent_parser import Ambiguous, Cutoffs, JointPosteriors, LatentParser
+from regind.parsing.latent_parser import Cutoffs, JointPosteriors, LatentParser, SentenceLattice
 from regind.parsing.minimum_risk import best_tree
+from regind.support.archive import ARRAYS
 from regind.support.parallel import batches, parallel_map
 from regind.treebank.component import layers
 from regind.treebank.sentence import Sentence
@@ -31,10 +36,46 @@ from regind.treebank.sentence import Sentence
 LEAST_POSTERIOR = 0.002  # Of an arc that is passed on to the rescorer.
 USUAL_BEAM = 12
 
+_WIDE_BEAM = 20  # For a large treebank. On small ones it gained nothing.
+_SMALL_TREEBANK, _LARGE_TREEBANK = 50_000, 300_000  # In words.
 _SENTENCES_AT_ONCE = 100
 _CUTOFFS = Cutoffs(negligible=1e-3, most_lost=0.9)
 _SHARPENING = 1.25  # Of the tagger's probabilities, which dropout has left too modest.
 _PRIOR_USES = 10  # Added to each tag's, so that a rare tag is not favoured without bound.
+
+
+class Recipe(NamedTuple):
+    """How the attacher is trained and run."""
+
+    grammar: LatentLearner
+    fold_grammar: LatentLearner  # A cheaper one, whose mistakes the later steps learn from.
+    least_tag: float  # This and the beam are as in `Attacher`.
+    beam: int
+
+
+def recipe_for(words: int, options: ParserOptions) -> Recipe:
+    """The recipe for a treebank of so many words. A large one needs less EM and fewer members."""
+    is_large = words > _LARGE_TREEBANK
+    members, pruning = (0, 0.01) if options.fast else (4, 0.005) if is_large else (8, 0.002)
+    grammar = LatentLearner(
+        members=members if options.members is None else options.members,
+        iterations=options.iterations or (20 if is_large else 60),
+        warm_up=20 if is_large and options.iterations is None else 0,
+        pruning=pruning if options.pruning is None else options.pruning,
+        seed=options.seed,
+    )
+    beam = _WIDE_BEAM if is_large else USUAL_BEAM
+    if options.fast:
+        return Recipe(grammar, replace(grammar, members=0), least_tag=0.1, beam=beam)
+    cheaper = replace(
+        grammar,
+        classes=16,
+        states=16,
+        members=min(grammar.members, 4 if words < _SMALL_TREEBANK else 2),
+        iterations=max(grammar.iterations // 2, 1),
+        warm_up=grammar.warm_up // 2,
+    )
+    return Recipe(grammar, cheaper, least_tag=0.03, beam=beam)
 
 
 class Parses(NamedTuple):
@@ -68,9 +109,42 @@ class Attacher:
 
     needs, provides = layers("words", "tags"), layers("heads")
 
+    @classmethod
+    def train(cls, training: Training) -> "Attacher":
+        """It gives `training.guessed` the heads of jackknifing."""
+        recipe, tag_set = recipe_for(training.words, training.options), training.tag_set
+        batch, trees = training.guessed, grammar_sentences(training.guessed, tag_set)
+        # EM does not stop early: the parses improved for as long as it was tried.
+        grammar, folds = train_latent(recipe.grammar, trees), folds_of(batch.offsets)
+        task = partial(_parse_fold, trees, batch.guesses, recipe, tag_set)
+        of_folds = parallel_map(task, folds, "grammars of the folds")
+        starts = np.array([fold.words.start for fold in folds])
+        parses = Parses(
+            joined_guesses(each.guesses for each in of_folds),
+            _joined_arcs([each.arcs for each in of_folds], starts),
+            np.concatenate([each.head_numbers for each in of_folds]),
+        )
+        training.guessed = _with_parses(batch, parses, tag_set)
+        return cls(grammar, tag_set, recipe.least_tag, recipe.beam)
+
+    def store(self, parts: StoredParts) -> None:
+        body, arrays = latent_document(self.grammar)
+        parts.add(least_tag=self.least_tag, beam=self.beam, grammar=REFINED_FORMAT.labelled(body))
+        parts.add_arrays("grammar", arrays)
+
+    @classmethod
+    def load(cls, parts: StoredParts) -> "Attacher":
+        document = parts.body["grammar"] | {ARRAYS: parts.arrays_of("grammar")}
+        if not isinstance(grammar := read_refined(parts.path, document), LatentGrammar):
+            raise ValueError("its grammar is not a latent one")
+        least_tag, beam = parts.value("least_tag", float), parts.value("beam", int, USUAL_BEAM)
+        if not (0 < least_tag <= 1 and 0 < beam <= 100):
+            raise ValueError("least_tag or beam is out of range")
+        return cls(grammar, parts.tag_set, least_tag, beam)
+
     def annotate(self, batch: Batch) -> Batch:
         """The batch with heads, the arcs that nearly won, and tags chosen again."""
-        parses = self.parse(batch.sentences, batch.forms, batch.required_guesses())
+        parses = self.parse(batch.sentences, batch.forms, batch.guesses)
         return _with_parses(batch, parses, self.tag_set)
 
     def parse(self, sentences: Sequence[Sentence], forms: Sequence[str], guesses: Best) -> Parses:
@@ -101,7 +175,7 @@ class Attacher:
 
     def _lattices(
         self, sentences: Sequence[Sentence], offsets: Ints, forms: Sequence[str], nodes: _Nodes
-    ) -> Iterator[Ambiguous]:
+    ) -> Iterator[SentenceLattice]:
         """Each sentence as the chart takes it: its nodes, with their entries and evidence."""
         words = np.nonzero(nodes.is_node)[0]  # [node]
         tags = nodes.tags[nodes.is_node]  # [node]
@@ -115,9 +189,9 @@ class Attacher:
         for sentence, (start, end) in zip(sentences, pairwise(offsets.tolist()), strict=True):
             own = slice(first_node[start], first_node[end])
             lattice = TagLattice(words[own] - start, first_node[start : end + 1] - own.start)
-            yield Ambiguous(sentence, lattice, entries[own], evidence[own])
+            yield SentenceLattice(sentence, lattice, entries[own], evidence[own])
 
-    def _posteriors(self, lattices: Iterator[Ambiguous]) -> Iterator[JointPosteriors]:
+    def _posteriors(self, lattices: Iterator[SentenceLattice]) -> Iterator[JointPosteriors]:
         for some in batches(lattices, _SENTENCES_AT_ONCE):
             yield from self._parser.joint_posteriors(some)
 
@@ -148,40 +222,19 @@ def grammar_sentences(batch: Batch, tag_set: TagSet) -> list[Sentence]:
     return trees
 
 
-def attach_by_folds(
-    batch: Batch, trees: Sequence[Sentence], learner: LatentLearner, attacher: Attacher
-) -> Batch:
-    """A tagged training batch, parsed by jackknifing. `trees` are its `grammar_sentences`."""
-    folds = folds_of(batch.offsets)
-    settings = learner, attacher.tag_set, attacher.least_tag, attacher.beam
-    task = partial(_parse_fold, trees, batch.required_guesses(), *settings)
-    of_folds = parallel_map(task, folds, "grammars of the folds")
-    starts = np.array([fold.words.start for fold in folds])
-    parses = Parses(
-        joined_guesses(each.guesses for each in of_folds),
-        _joined_arcs([each.arcs for each in of_folds], starts),
-        np.concatenate([each.head_numbers for each in of_folds]),
-    )
-    return _with_parses(batch, parses, attacher.tag_set)
-
-
 def _parse_fold(
-    trees: Sequence[Sentence],
-    guesses: Best,
-    learner: LatentLearner,
-    tag_set: TagSet,
-    least_tag: float,
-    beam: int,
-    fold: Fold,
+    trees: Sequence[Sentence], guesses: Best, recipe: Recipe, tag_set: TagSet, fold: Fold
 ) -> Parses:
+    """One fold's parses, by a grammar of the other folds."""
     others = [trees[number] for number in outside(fold.sentences, len(trees))]
-    attacher = Attacher(train_latent(learner, others), tag_set, least_tag, beam)
+    grammar = train_latent(recipe.fold_grammar, others)
+    attacher = Attacher(grammar, tag_set, recipe.least_tag, recipe.beam)
     forms = [form for sentence in trees[fold.sentences] for form in sentence.forms]
     return attacher.parse(trees[fold.sentences], forms, guesses.at(fold.words))
 
 
 def _likely_arcs(posteriors: Floats) -> Arcs:
-    """From one sentence's matrix [dependent, head]."""
+    """The arcs worth passing on, from one sentence's matrix [dependent, head]."""
     dependents, heads = np.nonzero(posteriors >= LEAST_POSTERIOR)
     return Arcs(dependents, heads, posteriors[dependents, heads])
 
@@ -202,6 +255,7 @@ def _joined_arcs(parts: Sequence[Arcs], starts: Ints) -> Arcs:
 
 
 def _with_parses(batch: Batch, parses: Parses, tag_set: TagSet) -> Batch:
+    """The batch with the trees' heads, arcs and confidences, and with the tags they favour."""
     arcs = parses.arcs
     arcs = arcs._replace(heads=np.where(arcs.heads == arcs.dependents, ROOT, arcs.heads))
     heads = batch.places_of(parses.head_numbers)

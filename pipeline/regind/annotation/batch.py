@@ -6,7 +6,7 @@ A word goes by its *place*, which is its index in the batch. Shapes are given in
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +14,7 @@ from numpy.typing import NDArray
 from regind.numeric.arrays import Flags, Floats, Ints, offsets_of
 from regind.numeric.descent import Best
 from regind.numeric.hashed import Keys
-from regind.treebank.component import Layers
 from regind.treebank.sentence import Sentence
-
-if TYPE_CHECKING:
-    from regind.annotation.encoder.opinions import NetworkOpinions
 
 # Two places that are no word: that of a missing neighbour or relative, and the head of a root.
 # Every column ends in a cell for each, so they can be looked up like any other place.
@@ -44,8 +40,9 @@ class Phrase(NamedTuple):
     labels: Labels
 
 
-def _no_words() -> Ints:
-    return np.zeros(0, np.int64)
+_NONE = np.zeros(0, np.int64)
+_NO_GUESSES = Best(_NONE, np.zeros(0))
+_NO_ARCS = Arcs(_NONE, _NONE, np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +60,16 @@ class Batch:
     # What feature templates read: for each name, such as `suffix3`, a hashed value a place.
     columns: Mapping[str, Keys] = field(default_factory=dict)
 
-    opinions: "NetworkOpinions | None" = None  # If the parser has an encoder.
-    guesses: Best | None = None  # [word, rank] its likeliest classes of the tag set.
-    tags: Ints = field(default_factory=_no_words)  # [word] the best of those.
+    guesses: Best = _NO_GUESSES  # [word, rank] its likeliest classes of the tag set.
+    tags: Ints = field(default_factory=_NONE.copy)  # [word] the best of those.
     lemmas: Sequence[str] = ()  # [word]
-    arcs: Arcs | None = None  # The likely ones, by the grammar and then by the rescorer.
-    heads: Ints = field(default_factory=_no_words)  # [word] a place, or ROOT.
+    arcs: Arcs = _NO_ARCS  # The likely ones, by the grammar and then by the rescorer.
+    heads: Ints = field(default_factory=_NONE.copy)  # [word] a place, or ROOT.
     confidences: Floats | None = None  # [word] the probability of that head.
     relations: Sequence[str] = ()  # [word]
     phrases: Sequence[Phrase] = ()
+    # Any other finding: for a key of CoNLL-U's MISC, [word] its value, or None.
+    misc: Mapping[str, Sequence[str | None]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, sentences: Sequence[Sentence], forms: Sequence[str] | None = None) -> "Batch":
@@ -107,7 +105,7 @@ class Batch:
         return replace(
             shorter.with_columns({name: own[words] for name, own in self.columns.items()}),
             is_caseless=self.is_caseless[words],
-            guesses=self.guesses and self.guesses.at(words),
+            guesses=self.guesses.at(words),
             tags=self.tags[words],
         )
 
@@ -120,24 +118,6 @@ class Batch:
         """The batch with its sentences' own heads, such as a treebank's."""
         numbers = [head for sentence in self.sentences for head in sentence.required_heads()]
         return replace(self, heads=self.places_of(np.array(numbers, np.int64)))
-
-    def required_guesses(self) -> Best:
-        """The tagger's guesses, for a step that must come after it."""
-        if self.guesses is None:
-            raise ValueError("the words have no tags")
-        return self.guesses
-
-    def required_opinions(self) -> "NetworkOpinions":
-        """The opinions of the network over the encoder, for a step that joins them."""
-        if self.opinions is None:
-            raise ValueError("the words have not been encoded")
-        return self.opinions
-
-    def required_arcs(self) -> Arcs:
-        """The grammar's likely arcs, for a step that must come after the attacher."""
-        if self.arcs is None:
-            raise ValueError("the words have no heads")
-        return self.arcs
 
     def places_of(self, head_numbers: Ints) -> Ints:
         """Heads as places, from CoNLL-U's numbers: 1 for a sentence's first word, 0 for a root."""
@@ -152,18 +132,3 @@ class Batch:
         places = self.words + distance
         is_inside = (places >= self.starts) & (places < self.ends)
         return np.append(np.where(is_inside, places, NOWHERE), (NOWHERE, NOWHERE))
-
-
-class Step(Protocol):
-    """One step of the parser, such as the tagger."""
-
-    @property
-    def needs(self) -> Layers:
-        """The layers of annotation that earlier steps must have added."""
-
-    @property
-    def provides(self) -> Layers:
-        """The layers that this step adds, or improves."""
-
-    def annotate(self, batch: Batch) -> Batch:
-        """The batch with those layers. Several threads call this at once."""

@@ -10,6 +10,8 @@ from regind.annotation.batch import ROOT, Batch
 from regind.annotation.features.arc_attributes import arc_attributes, for_each_feature
 from regind.annotation.features.family import Family
 from regind.annotation.features.templates import Templates, templates
+from regind.annotation.step import Training
+from regind.annotation.stored_parts import StoredParts, Texts
 from regind.annotation.tag_set import EMPTY, TagSet
 from regind.numeric.arrays import Flags, Ints
 from regind.numeric.descent import Best
@@ -59,6 +61,45 @@ class Labeller:
 
     needs, provides = layers("words", "tags", "heads"), layers("relations")
 
+    @classmethod
+    def train(cls, training: Training) -> "Labeller | None":
+        """It learns from the true trees, and from the arcs that jackknifing got right.
+
+        The second kind shows it right arcs among wrong ones, as it will meet them in parsing.
+        """
+        guessed, tag_set = training.guessed, training.tag_set
+        if not any(sentence.is_labelled for sentence in guessed.sentences):
+            return None
+        gold, given = guessed.with_given_heads(), guessed.given_relations()
+        relations = alphabet_of([set(given) - {EMPTY}])
+        truth = encode([given], numbering(relations)).symbols
+        is_known = truth < len(relations)
+        allowed = np.zeros((2, len(relations)), np.bool_)
+        allowed[_is_root(gold)[is_known], truth[is_known]] = True
+        allowed[~allowed.any(axis=1)] = True  # As when every sentence has a single word.
+        examples = (gold, is_known), (guessed, is_known & (guessed.heads == gold.heads))
+        features = np.concatenate([_features(TEMPLATES, b, tag_set)[rows] for b, rows in examples])
+        answers = np.concatenate([truth[rows] for _, rows in examples])
+        labels, seed = relation_labels(relations), training.options.seed
+        model = train_classes(TEMPLATES, features, answers, labels, DESCENT, seed)
+        return cls(model, tag_set, relations, allowed)
+
+    def store(self, parts: StoredParts) -> None:
+        parts.add(relations=self.relations)
+        parts.add_classifier("labeller", self.model)
+        parts.add_arrays("labeller", {"allowed": self.allowed.astype(np.uint32)})
+
+    @classmethod
+    def load(cls, parts: StoredParts) -> "Labeller | None":
+        if "labeller" not in parts.templates:
+            return None
+        relations = parts.value("relations", Texts)
+        allowed = parts.keys("labeller.allowed", 2, len(relations)) > 0
+        if not allowed.any(axis=1).all():
+            raise ValueError("no relation is allowed")
+        model = parts.classifier("labeller", relation_labels(relations))
+        return cls(model, parts.tag_set, relations, allowed)
+
     def annotate(self, batch: Batch) -> Batch:
         """The batch with a relation for each word."""
         best = self.guesses(batch, 1).classes[:, 0]
@@ -81,25 +122,6 @@ def relation_labels(relations: Sequence[str]) -> Encoded:
     """
     labels = [[f"{relation.partition(':')[0]}:*", relation] for relation in relations]
     return encode(labels, numbering(alphabet_of(labels)))
-
-
-def train_labeller(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int) -> Labeller:
-    """A labeller learned from the arcs of `gold`, and from those that `guessed` has right.
-
-    The second kind shows it right arcs among wrong ones, as it will meet them in parsing.
-    """
-    given = gold.given_relations()
-    relations = alphabet_of([set(given) - {EMPTY}])
-    truth = encode([given], numbering(relations)).symbols
-    is_known = truth < len(relations)
-    allowed = np.zeros((2, len(relations)), np.bool_)
-    allowed[_is_root(gold)[is_known], truth[is_known]] = True
-    allowed[~allowed.any(axis=1)] = True  # As when every sentence has a single word.
-    lessons = (gold, is_known), (guessed, is_known & (guessed.heads == gold.heads))
-    features = np.concatenate([_features(TEMPLATES, each, tag_set)[rows] for each, rows in lessons])
-    answers = np.concatenate([truth[rows] for _, rows in lessons])
-    model = train_classes(TEMPLATES, features, answers, relation_labels(relations), DESCENT, seed)
-    return Labeller(model, tag_set, relations, allowed)
 
 
 def _is_root(batch: Batch) -> Ints:

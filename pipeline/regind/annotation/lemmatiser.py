@@ -5,12 +5,13 @@ The choice depends on the word and its tag alone, so each such pair in a batch i
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from pydantic import PositiveInt
 
 from regind.annotation.batch import Batch
 from regind.annotation.edit_scripts import UNCHANGED, EditScript
@@ -18,9 +19,11 @@ from regind.annotation.features.arc_attributes import for_each_feature
 from regind.annotation.features.spelling import letters_of, spelling_columns
 from regind.annotation.features.templates import binned, templates
 from regind.annotation.partial_treebanks import has_lemmas, is_enough
+from regind.annotation.step import Training
+from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tag_set import EMPTY, TagSet
 from regind.annotation.tokenising.typography import is_mark
-from regind.numeric.arrays import Ints, offsets_of
+from regind.numeric.arrays import offsets_of
 from regind.numeric.hashed import Attributes, HashedModel, feature_keys, text_keys, train_ranking
 from regind.numeric.log_linear import Descent
 from regind.treebank.component import layers
@@ -47,10 +50,11 @@ DESCENT = Descent(epochs=8, rate=0.05, dropout=0.15, least_count=3, least_slope=
 _FEWEST_LEMMAS = 0.1  # Of the words. A treebank with fewer has none to speak of.
 _SHORTEST_TAIL, _LONGEST_TAIL = 3, 7
 _KNOWN_BINS, _KEPT_BINS, _SHARE_BINS = (1, 2, 4), (2, 3, 4, 6), (0.1, 0.3, 0.5, 0.7, 0.9)
+_INSIDE, _START, _CASELESS = 1, 2, 3
 _ENDING_SIZES = range(1, 6)
 
 
-class Sighting(NamedTuple):
+class LemmaEntry(NamedTuple):
     """A word of the training set with one of its lemmas."""
 
     form: str  # As the steps read it.
@@ -63,10 +67,12 @@ class _Word(NamedTuple):
 
     form: str
     tag: int  # A class of the tag set.
-    first: int  # 1 inside a sentence, 2 at its start, 3 in a caseless one.
+    first: int  # _INSIDE a sentence, at its _START, or in a _CASELESS one.
 
 
 class _Candidate(NamedTuple):
+    """A lemma that a word may have, and the share of its uses in which it did."""
+
     lemma: str
     script: EditScript | None  # None for an irregular lemma, as "be" is for "is".
     share: float = 0.0
@@ -75,7 +81,7 @@ class _Candidate(NamedTuple):
 class LemmaTable:
     """The training set's lemmas, indexed to give a word its candidates."""
 
-    def __init__(self, uses: Mapping[Sighting, int]) -> None:
+    def __init__(self, uses: Mapping[LemmaEntry, int]) -> None:
         self.uses = uses
         self._lemmas: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)  # By form and pos.
         # By lemma, alone and with a pos: the lower-case forms that have it.
@@ -127,9 +133,43 @@ class Lemmatiser:
 
     model: HashedModel
     tag_set: TagSet
-    uses: Mapping[Sighting, int]
+    uses: Mapping[LemmaEntry, int]
 
     needs, provides = layers("words", "tags"), layers("lemmas")
+
+    @classmethod
+    def train(cls, training: Training) -> "Lemmatiser | None":
+        """It learns under the true tags, and under those of jackknifing."""
+        sentences, tag_set = training.tagged.sentences, training.tag_set
+        lemmas = [row[LEMMA] for sentence in sentences for row in sentence.columns()]
+        are_common = len(lemmas) - lemmas.count(EMPTY) > _FEWEST_LEMMAS * len(lemmas)
+        if not (are_common or is_enough(sum(map(len, filter(has_lemmas, sentences))), len(lemmas))):
+            return None
+        true_examples, guessed_examples = (
+            Counter(pair for pair in zip(_words_of(each), lemmas, strict=False) if pair[1] != EMPTY)
+            for each in (training.tagged, training.guessed)
+        )
+        uses: Counter[LemmaEntry] = Counter()
+        for (word, lemma), count in true_examples.items():
+            uses[LemmaEntry(word.form, tag_set.coarse[word.tag], lemma)] += count
+        table = LemmaTable(dict(sorted(uses.items())))
+        choices, answers = _training_choices(true_examples | guessed_examples, table, tag_set)
+        features = feature_keys(TEMPLATES, _attributes(choices, table, tag_set))
+        groups = offsets_of(len(own) for _, own in choices)
+        model = train_ranking(TEMPLATES, features, groups, answers, DESCENT, training.options.seed)
+        return cls(model, tag_set, table.uses)
+
+    def store(self, parts: StoredParts) -> None:
+        parts.add(lemmas=[[*entry, uses] for entry, uses in self.uses.items()])
+        parts.add_classifier("lemmatiser", self.model)
+
+    @classmethod
+    def load(cls, parts: StoredParts) -> "Lemmatiser | None":
+        if "lemmatiser" not in parts.templates:
+            return None
+        rows = parts.value("lemmas", list[tuple[str, str, str, PositiveInt]])
+        uses = {LemmaEntry(form, pos, lemma): count for form, pos, lemma, count in rows}
+        return cls(parts.classifier("lemmatiser"), parts.tag_set, uses)
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with a lemma for each word."""
@@ -140,51 +180,18 @@ class Lemmatiser:
             for word in dict.fromkeys(words)
         }
         best = {word: own[0] for word, own in candidates.items()}
-        best |= self._ranked([each for each in candidates.items() if len(each[1]) > 1])
+        if choices := [(word, own) for word, own in candidates.items() if len(own) > 1]:
+            attributes = _attributes(choices, self._table, self.tag_set)
+            chosen = self.model.choose(attributes, (len(own) for _, own in choices))
+            best |= {word: own[index] for (word, own), index in zip(choices, chosen, strict=True)}
         return replace(batch, lemmas=[best[word].lemma for word in words])
-
-    def _ranked(self, choices: Sequence[tuple[_Word, list[_Candidate]]]) -> dict[_Word, _Candidate]:
-        if not choices:
-            return {}
-        features = self.model.features(_attributes(choices, self._table, self.tag_set))
-        groups = _groups(choices)
-        scores = np.split(self.model.rank(features, groups, np.zeros(len(features))), groups[1:-1])
-        return {word: own[each.argmax()] for (word, own), each in zip(choices, scores, strict=True)}
 
     @cached_property
     def _table(self) -> LemmaTable:
         return LemmaTable(self.uses)
 
 
-def train_lemmatiser(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int) -> Lemmatiser | None:
-    """A lemmatiser learned under the tags of both batches, or None if there are no lemmas.
-
-    `guessed` may end before `gold` does.
-    """
-    lemmas = [row[LEMMA] for sentence in gold.sentences for row in sentence.columns()]
-    are_common = len(lemmas) - lemmas.count(EMPTY) > _FEWEST_LEMMAS * len(lemmas)
-    in_whole_sentences = sum(len(each) for each in gold.sentences if has_lemmas(each))
-    if not (are_common or is_enough(in_whole_sentences, len(lemmas))):
-        return None
-    true_examples, guessed_examples = (
-        Counter(pair for pair in zip(_words_of(batch), lemmas, strict=False) if pair[1] != EMPTY)
-        for batch in (gold, guessed)
-    )
-    uses: Counter[Sighting] = Counter()
-    for (word, lemma), count in true_examples.items():
-        uses[Sighting(word.form, tag_set.coarse[word.tag], lemma)] += count
-    table = LemmaTable(dict(sorted(uses.items())))
-    choices, answers = _lessons(true_examples | guessed_examples, table, tag_set)
-    features, groups = (
-        feature_keys(TEMPLATES, _attributes(choices, table, tag_set)),
-        _groups(choices),
-    )
-    truth, priors = groups[:-1] + np.array(answers, np.int64), np.zeros(len(features))
-    model = train_ranking(TEMPLATES, features, groups, truth, priors, DESCENT, seed)
-    return Lemmatiser(model, tag_set, table.uses)
-
-
-def _lessons(
+def _training_choices(
     examples: Counter[tuple[_Word, str]], table: LemmaTable, tag_set: TagSet
 ) -> tuple[list[tuple[_Word, list[_Candidate]]], list[int]]:
     """The choices to learn from, and their answers.
@@ -203,16 +210,13 @@ def _lessons(
 
 
 def _words_of(batch: Batch) -> list[_Word]:
-    """A mark keeps its typed form, since that is its lemma."""
+    """[word] what its lemma depends on. A mark keeps its typed form, since that is its lemma."""
     typed = (form for sentence in batch.sentences for form in sentence.forms)
     forms = (own if is_mark(own) else form for form, own in zip(batch.forms, typed, strict=True))
-    firsts = np.where(batch.is_caseless, 3, (batch.words == batch.starts) + 1)
+    firsts = np.select(
+        (batch.is_caseless, batch.words == batch.starts), (_CASELESS, _START), _INSIDE
+    )
     return list(map(_Word, forms, batch.tags.tolist(), firsts.tolist()))
-
-
-def _groups(choices: Iterable[tuple[_Word, list[_Candidate]]]) -> Ints:
-    """[choice] its first row; then the number of rows."""
-    return offsets_of(len(own) for _, own in choices)
 
 
 def _attributes(
@@ -224,7 +228,7 @@ def _attributes(
     of_words = spelling_columns(forms, letters_of(forms))
     of_words |= {name: of_class[tags] for name, of_class in tag_set.columns.items()}
     of_words["first"] = np.array([word.first for word, _ in choices], np.uint32)
-    sizes = np.diff(_groups(choices))
+    sizes = [len(own) for _, own in choices]
     values = {name: np.repeat(column, sizes) for name, column in of_words.items()}
 
     rows = [(w.form.lower(), tag_set.coarse[w.tag], each) for w, own in choices for each in own]

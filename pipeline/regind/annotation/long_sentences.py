@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
 
 from regind.support.errors import location
 from regind.treebank.sentence import DEPREL, ID, Sentence
@@ -77,6 +76,6 @@ def rejoined(pieces: Sequence[Sentence]) -> Sentence:
         heads=heads,
         rows=rows,
         relations=[row[DEPREL] for row in rows],
-        confidences=list(chain.from_iterable(piece.confidences or () for piece in pieces)),
+        confidences=[each for piece in pieces for each in piece.confidences or ()] or None,
         tree=first.tree and Tree(first.tree.label, [piece.required_tree() for piece in pieces]),
     )

@@ -4,20 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice, pairwise
-from typing import Literal
 
 import numpy as np
 
 from regind.annotation.attacher import Attacher
-from regind.annotation.batch import ROOT, Batch, Step
-from regind.annotation.encoder.joins import (
-    Encoding,
-    HeadJoin,
-    PhraseJoin,
-    RelationJoin,
-    TagJoin,
-    Weights,
-)
+from regind.annotation.batch import ROOT, Batch
+from regind.annotation.encoder.joins import Encoding
 from regind.annotation.labeller import Labeller
 from regind.annotation.lemmatiser import Lemmatiser
 from regind.annotation.long_sentences import MAX_LENGTH, pieces_of, rejoined
@@ -25,100 +17,75 @@ from regind.annotation.phrase_builder import PhraseBuilder
 from regind.annotation.phrase_trees import trees_over
 from regind.annotation.rescorer import Rescorer
 from regind.annotation.standard_forms import PennForms, StandardForms, penn_forms
-from regind.annotation.tag_set import EMPTY, Tag, TagSet
+from regind.annotation.step import Annotator, Step, check_order, provided_by, without
+from regind.annotation.tag_set import EMPTY, Tag, TagSet, untagged
 from regind.annotation.tagger import Tagger
 from regind.annotation.tokenising.tokeniser import Tokeniser
 from regind.annotation.unseen_marks import (
     UnseenMarks,
-    reduced,
-    restored,
-    to_parse,
+    places_to_parse,
     with_mark_relations,
+    with_marks_restored,
+    without_marks,
 )
 from regind.numeric.arrays import Floats
-from regind.parsing.posterior import CONFIDENCE_KEY, Posteriors
+from regind.parsing.posterior import Posteriors
 from regind.support.stored import Json
 from regind.treebank.component import Layers, layers
 from regind.treebank.sentence import DERIVED_UPOS_COMMENT, FEATS, LEMMA, UPOS, Sentence, TagColumn
 from regind.treebank.tree import Tree
 
+# In order. The lemmatiser waits for the attacher, which corrects some tags.
+STEPS: Sequence[type[Step]] = (Tagger, Attacher, Lemmatiser, Rescorer, Labeller, PhraseBuilder)
+
 
 @dataclass(frozen=True, eq=False)
 class WholeParser:
-    """What `regind train` makes. A step is None if the treebank had nothing for it to learn."""
+    """What `regind train` makes."""
 
     tokeniser: Tokeniser
     escaped_marks: str  # The marks that the treebank spells in the Penn way, such as ( for -LRB-.
     spelling: StandardForms | PennForms
     unseen_marks: UnseenMarks | None
-    tagger: Tagger
-    attacher: Attacher
-    lemmatiser: Lemmatiser | None
-    rescorer: Rescorer | None
-    labeller: Labeller | None
-    phrase_builder: PhraseBuilder | None
+    tag_set: TagSet
+    steps: Sequence[Step]  # Those that follow the tokeniser, and had something to learn.
     settings: Json  # How it was trained, for the record.
     encoding: Encoding | None = None  # What a pretrained encoder adds.
     # Heads such as UD's make poor phrases. Then this, with Collins's heads, finds the phrases.
     phrase_parser: "WholeParser | None" = None
 
-    # These three are set for one use, and are not stored.
+    # These two are set for one use, and are not stored.
     retag: bool = False  # Whether to ignore the input's tags.
-    confidence: bool = False  # Whether MISC gets the probability of each head.
-    stop_after: Literal["words", "tags"] | None = None
+    confidence: bool = False  # Whether the parses keep the probability of each head.
 
     needs, max_length = layers("words"), MAX_LENGTH
 
-    @property
-    def steps(self) -> list[Step]:
-        """The steps that follow the tokeniser, in order."""
-        if self.stop_after == "words":
-            return []
-        weights = self.encoding.weights if self.encoding else Weights()
-        tagger, labeller, builder = self.tagger, self.labeller, self.phrase_builder
-        steps: list[Step | None] = [tagger, TagJoin(tagger, weights.tags) if weights.tags else None]
-        if self.stop_after == "tags":
-            weights = Weights(tags=weights.tags)
-            steps.append(self.lemmatiser)
-        else:
-            # The lemmatiser waits for the attacher, which corrects some tags.
-            steps += self.attacher, self.lemmatiser, self.rescorer
-            if weights.heads:
-                steps.append(HeadJoin(self.has_crossing_arcs, weights.heads))
-            if labeller and weights.relations:
-                steps.append(RelationJoin(labeller, weights.relations))
-            else:
-                steps.append(labeller)
-            steps.append(builder)
-            if builder and weights.phrases:
-                steps.append(PhraseJoin(builder.function_tags, weights.phrases))
-        reader = self.encoding.reader if self.encoding and any(weights) else None
-        return [step for step in (reader, *steps) if step]
+    def __post_init__(self) -> None:
+        check_order(self.annotators)
 
-    @property
-    def has_crossing_arcs(self) -> bool:
-        """Whether its trees may have them."""
-        return self.rescorer is not None and self.rescorer.crossing
+    @cached_property
+    def annotators(self) -> Sequence[Annotator]:
+        """The steps, with any encoder's own among them."""
+        return self.encoding.around(self.steps) if self.encoding else self.steps
 
-    @property
+    @cached_property
     def provides(self) -> Layers:
-        """The layers of annotation that the steps add."""
-        of_phrases = layers("phrases") if self.phrase_parser and not self.stop_after else layers()
-        return of_phrases.union(*(step.provides for step in self.steps))
+        """The layers of annotation that it adds to words."""
+        of_phrases = layers("phrases") if self.phrase_parser else layers()
+        return (provided_by(self.steps) | of_phrases) - {"words"}
 
-    def with_phrases(self, wanted: bool, function_tags: bool = False) -> "WholeParser":
-        """The parser without what finds phrases, unless they are wanted."""
-        builder, other = (self.phrase_builder, self.phrase_parser) if wanted else (None, None)
-        return replace(
-            self,
-            phrase_builder=builder and replace(builder, function_tags=function_tags),
-            phrase_parser=other and other.with_phrases(wanted, function_tags),
-        )
+    def without(self, layer: str) -> "WholeParser":
+        """The parser that stops short of tags, heads or phrases, and of all that needs them."""
+        return replace(self, steps=without(layer, self.steps), phrase_parser=None)
 
-    @property
-    def tag_set(self) -> TagSet:
-        """The tags of the treebank that it was trained on."""
-        return self.tagger.tag_set
+    def with_function_tags(self) -> "WholeParser":
+        """The parser that gives its phrases tags such as -SBJ."""
+        steps = [
+            replace(step, function_tags=True) if isinstance(step, PhraseBuilder) else step
+            for step in self.steps
+        ]
+        other = self.phrase_parser and self.phrase_parser.with_function_tags()
+        return replace(self, steps=steps, phrase_parser=other)
 
     @property
     def tag_column(self) -> TagColumn:
@@ -133,11 +100,11 @@ class WholeParser:
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         """The sentences parsed. They have their words already: `tokeniser` cuts raw text."""
         sentences = [sentence.with_rows() for sentence in sentences]
-        if self.retag or self.stop_after == "words":
+        if not self.steps:
+            return [untagged(sentence).unparsed() for sentence in sentences]
+        if self.retag:
             sentences = list(map(untagged, sentences))
-        if self.stop_after == "words":
-            return [sentence.unparsed() for sentence in sentences]
-        if self.stop_after:  # Only a chart needs its sentences short.
+        if "heads" not in self.provides:  # Only a chart needs its sentences short.
             return self._annotated(sentences)
         pieces = list(map(pieces_of, sentences))
         parsed = iter(self._annotated(list(chain.from_iterable(pieces))))
@@ -150,8 +117,8 @@ class WholeParser:
         """The last step's probability of each arc. No sentence may be over `max_length`."""
         whole = self.spelling.batch_of([sentence.with_rows() for sentence in sentences])
         marks = self.unseen_marks
-        places = to_parse(whole, marks.in_batch(whole)) if marks else whole.words
-        arcs = self._through_steps(reduced(whole, places)).required_arcs()
+        places = places_to_parse(whole, marks.in_batch(whole)) if marks else whole.words
+        arcs = self._through_steps(without_marks(whole, places)).arcs
         dependents = places[arcs.dependents]
         heads = np.where(arcs.heads == ROOT, dependents, places[np.maximum(arcs.heads, 0)])
         firsts = np.searchsorted(dependents, whole.offsets)
@@ -167,13 +134,15 @@ class WholeParser:
         whole, marks = self.spelling.batch_of(sentences), self.unseen_marks
         if marks is None or not (is_unseen := marks.in_batch(whole)).any():
             return self._sentences_of(self._through_steps(whole), {})
-        places = to_parse(whole, is_unseen)
-        batch = restored(self._through_steps(reduced(whole, places)), whole, places)
+        places = places_to_parse(whole, is_unseen)
+        batch = with_marks_restored(
+            self._through_steps(without_marks(whole, places)), whole, places
+        )
         tags = {at: marks.tag_of(whole.forms[at]) for at in np.flatnonzero(is_unseen).tolist()}
         return self._sentences_of(with_mark_relations(batch, tags), tags)
 
     def _through_steps(self, batch: Batch) -> Batch:
-        for step in self.steps:
+        for step in self.annotators:
             batch = step.annotate(batch)
         return batch
 
@@ -183,8 +152,8 @@ class WholeParser:
         tags = [classes[number] for number in batch.tags.tolist()]
         for place, tag in tags_of_marks.items():
             tags[place] = tag
-        heads = [] if self.stop_after else batch.head_numbers().tolist()
-        confidences = [] if batch.confidences is None else batch.confidences.tolist()
+        heads = batch.head_numbers().tolist() if batch.heads.size else []
+        confidences = batch.confidences if self.confidence else None
         parsed = []
         for given, extent in zip(batch.sentences, pairwise(batch.offsets.tolist()), strict=True):
             words = slice(*extent)
@@ -193,12 +162,11 @@ class WholeParser:
             if batch.lemmas:
                 _fill_in_lemmas(sentence, batch.lemmas[words])
             sentence.relations = list(batch.relations[words]) or None
-            sentence.confidences = confidences[words]
-            if self.confidence:
-                rounded = [f"{value:.3f}" for value in confidences[words]]
-                sentence = sentence.with_misc(CONFIDENCE_KEY, rounded)
+            sentence.confidences = None if confidences is None else confidences[words].tolist()
+            for key, values in batch.misc.items():
+                sentence = sentence.with_misc(key, values[words])
             parsed.append(sentence)
-        if self.phrase_builder and not self.stop_after:
+        if "phrases" in provided_by(self.steps):
             _add_trees(parsed, batch, self.escaped_marks)
         return parsed
 
@@ -217,7 +185,7 @@ class WholeParser:
 
 
 def _with_the_rest_spread(arcs: Floats) -> Floats:
-    """The steps list only likely arcs. The others share what is left of each word's probability."""
+    """The posteriors [dependent, head], with what each row lacks shared among unlisted arcs."""
     is_unlisted, rest = arcs == 0, np.maximum(1 - arcs.sum(axis=1), 0)
     arcs += is_unlisted * (rest / np.maximum(is_unlisted.sum(axis=1), 1))[:, None]
     return np.asarray(arcs / arcs.sum(axis=1, keepdims=True))
@@ -248,10 +216,3 @@ def _add_trees(parsed: Sequence[Sentence], batch: Batch, escaped_marks: str) -> 
         parsed, trees_over(leaves, batch.phrases, batch.offsets), strict=True
     ):
         sentence.tree = tree
-
-
-def untagged(sentence: Sentence) -> Sentence:
-    """The sentence without its tags and lemmas. A scorer would take kept lemmas for ours."""
-    blanks = [EMPTY] * (FEATS + 1 - LEMMA)
-    rows = sentence.rows and [[*row[:LEMMA], *blanks, *row[FEATS + 1 :]] for row in sentence.rows]
-    return replace(sentence, tags=[EMPTY] * len(sentence), rows=rows)

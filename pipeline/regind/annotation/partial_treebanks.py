@@ -15,7 +15,7 @@ import numpy as np
 
 from regind.annotation.batch import Batch
 from regind.annotation.standard_forms import StandardForms
-from regind.annotation.tag_set import EMPTY, Tag, tags_of
+from regind.annotation.tag_set import EMPTY, STRAY_SHARE, Tag, tags_of
 from regind.annotation.tagger import guessed_tags
 from regind.numeric.arrays import Flags
 from regind.support.errors import counted
@@ -24,7 +24,6 @@ from regind.treebank.universal_tags import UNIVERSAL_TAGS
 
 log = logging.getLogger(__name__)
 
-_STRAY_SHARE = 0.01  # Of the words. So few values, or so few gaps, are the treebank's own slips.
 _ENOUGH_WORDS = 1_000  # To learn a column from, however small their share is.
 _SELDOM = 0.1  # Of a UPOS's words. If no more have an XPOS, that kind of word has none.
 _TOO_UNLIKELY = 0.01  # The chance that a sentence truly has no features.
@@ -51,7 +50,7 @@ def completed(sentences: Sequence[Sentence], seed: int) -> list[Sentence]:
     }
     partial = [f"{name} from {n:,}" for name, n in having.items() if 0 < n < len(sentences)]
     # Many whole treebanks have a few sentences without lemmas.
-    if len(partial) > (len(sentences) * (1 - _STRAY_SHARE) < having["lemmas"] < len(sentences)):
+    if len(partial) > (len(sentences) * (1 - STRAY_SHARE) < having["lemmas"] < len(sentences)):
         log.info(
             "Only some of the %s have every column. The parser learns %s.",
             *(counted(len(sentences), "sentence"), ", ".join(partial)),
@@ -66,13 +65,13 @@ def has_lemmas(sentence: Sentence) -> bool:
 
 def is_enough(words: int, of_all: int) -> bool:
     """Whether so many words with a column are more than strays."""
-    return words > min(_STRAY_SHARE * of_all, _ENOUGH_WORDS)
+    return words > min(STRAY_SHARE * of_all, _ENOUGH_WORDS)
 
 
 def _without_stand_in_relations(parsed: list[Sentence]) -> list[Sentence]:
     """`root` and `dep` alone stand in for relations, unless such sentences are rare."""
     unlabelled = sum(len(each) for each in parsed if len(each) > 1 and not each.is_labelled)
-    if unlabelled <= _STRAY_SHARE * sum(map(len, parsed)):
+    if unlabelled <= STRAY_SHARE * sum(map(len, parsed)):
         return parsed
     return [
         replace(each, relations=None) if each.relations and not each.is_labelled else each
@@ -125,10 +124,10 @@ def _gaps(name: str, is_empty: Flags, tags: Sequence[Tag], batch: Batch) -> Flag
     shares = np.array([filled[kind] / (seen[kind] + 1) for kind in kinds])  # [word] of its kind.
     if name == "xpos":
         is_odd = is_empty & (shares > _SELDOM)
-        return np.asarray(in_empty_sentence | (is_odd & (is_odd.mean() > _STRAY_SHARE)))
+        return np.asarray(in_empty_sentence | (is_odd & (is_odd.mean() > STRAY_SHARE)))
     is_unlikely = np.multiply.reduceat(1 - shares, firsts) < _TOO_UNLIKELY  # [sentence]
     is_untagged = np.array([tag == Tag() for tag in tags])
-    is_partial = (in_empty_sentence & np.repeat(is_unlikely, lengths)).mean() > _STRAY_SHARE
+    is_partial = (in_empty_sentence & np.repeat(is_unlikely, lengths)).mean() > STRAY_SHARE
     return np.asarray(is_untagged | (in_empty_sentence & is_partial))
 
 

@@ -19,6 +19,9 @@ from regind.annotation.features.family import Family
 from regind.annotation.features.head_spans import HeadSpans, span_count
 from regind.annotation.features.templates import templates
 from regind.annotation.phrase_trees import written_chains
+from regind.annotation.rescorer import Rescorer
+from regind.annotation.step import Training, step_of
+from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Flags, Floats, Ints
 from regind.numeric.compiled import inlined, kernel
@@ -79,10 +82,12 @@ DESCENT = Descent(
     epochs=4, rate=0.05, dropout=0.2, least_count=2, least_slope=5e-3, most_steps=7.5e6
 )
 
+PHRASE_COST = 0.42  # A phrase is worth building if it is right about half the time.
+
 _NO_PHRASE = 0  # The number of the empty chain.
-_COST = 0.42  # Of a phrase: one is worth building if it is right about half the time.
 _FEWEST_USES = 3  # Of a chain. A rarer one is known by its top label.
-_MOST_WORDS_TWICE, _HEADS_AT_ONCE = 300_000, 50_000
+_LARGE_TREEBANK = 300_000  # In words.
+_HEADS_AT_ONCE = 50_000
 _FUNCTION_TAG = re.compile(r"-[A-Za-z]\w*")
 
 
@@ -99,6 +104,44 @@ class PhraseBuilder:
     function_tags: bool = False
 
     needs, provides = layers("words", "tags", "heads"), layers("phrases")
+
+    @classmethod
+    def train(cls, training: Training) -> "PhraseBuilder | None":
+        """It learns from the spans of the true heads, and from those of the guessed ones.
+
+        The second kind teaches it that the span of a wrong head is often no phrase at all.
+        """
+        guessed, tag_set, seed = training.guessed, training.tag_set, training.options.seed
+        if not any(sentence.tree for sentence in guessed.sentences):
+            return None
+        if rescorer := step_of(Rescorer, training.steps):
+            guessed = rescorer.annotate(guessed)
+        written = written_chains(guessed.sentences)
+        bare = bare_chains(written)
+        chains = [(), *sorted(set(bare.values()) or {("X",)})]
+        numbers = {chain: number for number, chain in enumerate(chains)}
+        families = [Family(batch, tag_set) for batch in (training.gold, guessed)]
+        features, truth = _examples(families, {extent: numbers[bare[extent]] for extent in bare})
+        model = train_classes(TEMPLATES, features, truth, chain_labels(chains), DESCENT, seed)
+        del features  # They take much of the memory.
+        function_model, functions = _train_functions(families[0], bare, written, seed)
+        has_bare_words = any(each.tree and each.tree.word for each in guessed.sentences)
+        return cls(model, tag_set, chains, function_model, functions, has_bare_words)
+
+    def store(self, parts: StoredParts) -> None:
+        parts.add(chains=self.chains, functions=self.functions, has_bare_words=self.has_bare_words)
+        parts.add_classifier("phrases", self.model)
+        parts.add_classifier("functions", self.function_model)
+
+    @classmethod
+    def load(cls, parts: StoredParts) -> "PhraseBuilder | None":
+        if "phrases" not in parts.templates:
+            return None
+        chains, functions = (parts.value(key, list[Labels]) for key in ("chains", "functions"))
+        model = parts.classifier("phrases", chain_labels(chains))
+        function_model = parts.classifier("functions", chain_labels(functions))
+        has_bare_words = parts.value("has_bare_words", bool, False)
+        return cls(model, parts.tag_set, chains, function_model, functions, has_bare_words)
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with phrases that nest, one of which covers each sentence."""
@@ -123,7 +166,7 @@ class PhraseBuilder:
         takes_second = best.classes[:, 0] == _NO_PHRASE
         chains = np.where(takes_second, best.classes[:, -1], best.classes[:, 0])
         probabilities = np.where(takes_second, best.probabilities[:, -1], best.probabilities[:, 0])
-        return chains, probabilities - _COST
+        return chains, probabilities - PHRASE_COST
 
     def _with_functions(self, spans: HeadSpans, chosen: Ints, chains: list[Labels]) -> list[Labels]:
         features = self.function_model.features(_function_attributes(spans, chosen, chains))
@@ -159,6 +202,7 @@ def best_paths(grid_offsets: Ints, grid_widths: Ints, gains: Floats) -> Flags:
 def _search_grids(
     offsets: Ints, widths: Ints, gains: Floats, best: Floats, is_chosen: Flags
 ) -> None:
+    """Find each head's best path, by dynamic programming over its grid [i, j]."""
     for head, width in enumerate(widths):
         first, end = offsets[head], offsets[head + 1]
         _fill_grid(gains[first:end], width, best[first:end])
@@ -185,37 +229,19 @@ def _trace_path(gains: Floats, width: int, best: Floats, is_chosen: Flags) -> No
         cell -= width if gives_up_left else 1
 
 
-def train_phrase_builder(gold: Batch, guessed: Batch, tag_set: TagSet, seed: int) -> PhraseBuilder:
-    """A phrase builder learned from the bracketed trees of the batch's sentences.
-
-    The spans come from the heads of `gold`, and again from those of `guessed`. The second kind
-    teaches it that the span of a wrong head is often no phrase at all.
-    """
-    written = written_chains(gold.sentences)
-    bare = bare_chains(written)
-    chains = [(), *sorted(set(bare.values()) or {("X",)})]
-    numbers = {chain: number for number, chain in enumerate(chains)}
-    families = [Family(batch, tag_set) for batch in (gold, guessed)]
-    features, truth = _examples(families, {extent: numbers[bare[extent]] for extent in bare})
-    model = train_classes(TEMPLATES, features, truth, chain_labels(chains), DESCENT, seed)
-    del features  # They take much of the memory.
-    function_model, functions = _train_functions(families[0], bare, written, seed)
-    has_bare_words = any(each.tree and each.tree.word for each in gold.sentences)
-    return PhraseBuilder(model, tag_set, chains, function_model, functions, has_bare_words)
-
-
 def _examples(
     families: Sequence[Family], answers: Mapping[tuple[int, int], int]
 ) -> tuple[Keys, Ints]:
     """[span, template] features, and [span] its class.
 
-    The families have most spans in common, so on a large treebank they take turns by sentence.
+    Each sentence gives spans under its true heads and under its guessed ones. Most are the same,
+    so in a large treebank the two kinds take turns by sentence.
     """
     batch = families[0].batch
     has_tree = [sentence.tree is not None for sentence in batch.sentences]
     in_trees = batch.words[np.repeat(has_tree, np.diff(batch.offsets))]
     words = [in_trees] * len(families)
-    if len(in_trees) > _MOST_WORDS_TWICE:
+    if len(in_trees) > _LARGE_TREEBANK:
         sentences = np.searchsorted(batch.offsets, in_trees, "right")  # [word]
         words = [in_trees[sentences % len(families) == turn] for turn in range(len(families))]
     size = sum(map(span_count, families, words))
@@ -229,7 +255,7 @@ def _examples(
 
 
 def _spans_in_blocks(family: Family, words: Ints) -> Iterator[HeadSpans]:
-    """All the spans of a treebank, with their attributes, would take gigabytes."""
+    """These heads' spans, some at a time: those of a whole treebank would take gigabytes."""
     for start in range(0, len(words), _HEADS_AT_ONCE):
         yield HeadSpans(family, words[start : start + _HEADS_AT_ONCE])
 

@@ -4,7 +4,7 @@ The features look at the attacher's whole tree, so an arc is judged with its sib
 grandparent and its dependent's own children. The best tree is then found again.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ from regind.annotation.batch import ROOT, Arcs, Batch
 from regind.annotation.features.arc_attributes import arc_attributes, for_each_feature
 from regind.annotation.features.family import Family
 from regind.annotation.features.templates import Templates, binned, templates
+from regind.annotation.step import Training
+from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Floats, Ints, distinct
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_ranking
@@ -21,6 +23,8 @@ from regind.numeric.log_linear import Descent
 from regind.parsing.minimum_risk import best_tree
 from regind.parsing.spanning_tree import best_spanning_tree
 from regind.treebank.component import layers
+from regind.treebank.projection import projectivised
+from regind.treebank.sentence import Sentence
 
 # `features/arc_attributes.py` explains the names, but for two: `posterior` is the grammar's, and
 # `kinship` says what the candidate head is to the word in the attacher's tree.
@@ -63,6 +67,7 @@ TEMPLATES = templates(f"""
 """)
 DESCENT = Descent(epochs=4, rate=0.015, dropout=0.2, least_count=3, least_slope=1e-3)
 
+_RARE_CROSSING = 0.002  # Of the arcs. Fewer crossing arcs are not worth looking for.
 _PRIOR_WEIGHT = 0.5  # Of the grammar's log-posterior in a candidate's score.
 _LEAST_PRIOR = 5e-4  # Added to each posterior, so that an arc which the grammar lacks can win.
 _POSTERIOR_BINS = (0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.99)
@@ -92,6 +97,32 @@ class Rescorer:
 
     needs, provides = layers("words", "tags", "heads"), layers("heads")
 
+    @classmethod
+    def train(cls, training: Training) -> "Rescorer | None":
+        """It learns to find the true heads among the arcs that jackknifing found likely."""
+        if training.options.fast:
+            return None
+        sentences, true_heads = training.guessed.sentences, training.gold.heads
+        has_phrases = any(each.tree for each in sentences)  # They need projective trees.
+        crossing = not has_phrases and _crossing_share(sentences) > _RARE_CROSSING
+        family, seed = Family(training.guessed, training.tag_set), training.options.seed
+        choices = _choices(_candidates(family, crossing), true_heads)
+        arcs, groups = choices
+        right = np.flatnonzero(arcs.heads == true_heads[arcs.dependents]) - groups[:-1]  # [group]
+        features = _features(TEMPLATES, family, arcs)
+        model = train_ranking(TEMPLATES, features, groups, right, DESCENT, seed, choices.priors)
+        return cls(model, training.tag_set, crossing)
+
+    def store(self, parts: StoredParts) -> None:
+        parts.add(crossing=self.crossing)
+        parts.add_classifier("rescorer", self.model)
+
+    @classmethod
+    def load(cls, parts: StoredParts) -> "Rescorer | None":
+        if "rescorer" not in parts.templates:
+            return None
+        return cls(parts.classifier("rescorer"), parts.tag_set, parts.value("crossing", bool))
+
     def annotate(self, batch: Batch) -> Batch:
         """The batch with the trees whose arcs are likeliest by the ranker."""
         family = Family(batch, self.tag_set)
@@ -102,22 +133,19 @@ class Rescorer:
         return replace(_decoded(batch, ranked, self.crossing), arcs=_with_sure_arcs(batch, ranked))
 
 
-def train_rescorer(
-    guessed: Batch, true_heads: Ints, tag_set: TagSet, crossing: bool, seed: int
-) -> Rescorer:
-    """A rescorer that learns to find `true_heads` from the trees and arcs of `guessed`."""
-    family = Family(guessed, tag_set)
-    choices = _choices(_candidates(family, crossing), true_heads)
-    right = np.flatnonzero(choices.arcs.heads == true_heads[choices.arcs.dependents])  # [group]
-    features = _features(TEMPLATES, family, choices.arcs)
-    model = train_ranking(TEMPLATES, features, choices.groups, right, choices.priors, DESCENT, seed)
-    return Rescorer(model, tag_set, crossing)
+def _crossing_share(train: Sequence[Sentence]) -> float:
+    """The share of the words that must be lifted to a higher head for no arcs to cross."""
+    lifted = 0
+    for sentence in train:
+        heads = sentence.required_heads()
+        lifted += sum(old != new for old, new in zip(heads, projectivised(heads), strict=True))
+    return lifted / sum(map(len, train))
 
 
 def _candidates(family: Family, crossing: bool) -> Arcs:
     """The grammar's likely arcs and those of its tree; if arcs may cross, also those to kin."""
     batch, size = family.batch, family.size
-    likely = batch.required_arcs()
+    likely = batch.arcs
 
     def coded(dependents: Ints, heads: Ints) -> Ints:
         """One number for each arc, which sorts by dependent."""
@@ -154,7 +182,7 @@ def _near_kin(family: Family) -> Iterator[tuple[Ints, Ints]]:
 
 
 def _choices(candidates: Arcs, true_heads: Ints | None = None) -> _Choices:
-    """Leave out the words with one candidate, and in training those that lack the right one."""
+    """The candidates of the words that have several, and in training the right one among them."""
     dependents = candidates.dependents
     counts = np.bincount(dependents)  # [word]
     has_choice = counts > 1
@@ -166,6 +194,7 @@ def _choices(candidates: Arcs, true_heads: Ints | None = None) -> _Choices:
 
 
 def _features(names: Templates, family: Family, arcs: Arcs) -> Keys:
+    """[arc, template]"""
     own = {
         "posterior": binned(arcs.probabilities, _POSTERIOR_BINS),
         "kinship": _kinship(family, arcs.dependents, arcs.heads),

@@ -83,6 +83,7 @@ class StandardForms:
         return forms
 
     def _is_caseless(self, forms: Sequence[str]) -> bool:
+        """Whether a sentence is in lower case, capitals or title case, where case says nothing."""
         text = " ".join(forms)
         if self.ignores_case or text.islower():
             return self.ignores_case or _is_mostly_cased(forms)
@@ -131,17 +132,18 @@ def _turn_quotes(forms: list[str], sentence: Sentence) -> None:
 
 
 def _lower(form: str) -> str:
-    """Python's own lower case of the Turkish capital I would add a combining dot."""
+    """The form in lower case, without the dot that Python adds to a Turkish capital I."""
     return form.lower().replace("i\N{COMBINING DOT ABOVE}", "i")
 
 
 def _is_mostly_cased(forms: Sequence[str]) -> bool:
-    """A Latin word in a Chinese sentence says nothing of how its writer uses capitals."""
+    """Whether most words are in a script with capitals, unlike Chinese with one Latin word."""
     words = [form for form in forms if form[0].isalpha()]
     return 2 * sum(form.lower() != form.upper() for form in words) > len(words)
 
 
 def _finer_marks(uses: Counter[str]) -> str:
+    """The marks, such as [, that a treebank uses often beside the standard one, such as (."""
     marks: Counter[str] = Counter()
     for form, count in uses.items():
         marks[_FINER_MARKS.get(unescaped_form(form)) or standard_form(form)] += count

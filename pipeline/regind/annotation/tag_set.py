@@ -2,23 +2,27 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field, StrictInt
 
 from regind.numeric.arrays import Flags, Ints
 from regind.numeric.hashed import ABSENT, Keys, text_keys
 from regind.numeric.symbols import Encoded, alphabet_of, encode, numbering
-from regind.treebank.sentence import FEATS, XPOS, Sentence
+from regind.treebank.sentence import FEATS, LEMMA, XPOS, Sentence
 from regind.treebank.universal_tags import UNIVERSAL_TAGS, derived_upos
 
 EMPTY = "_"
 NO_FEATURES = ""  # As a given tag's FEATS: the word has none. EMPTY says only that none are given.
 FEATURE_COLUMNS = 8  # So many of the commonest morphological features each have a column.
 
-_STRAY_SHARE = 0.01  # A column that is filled for no more of the words counts as empty.
+TagRows = Annotated[list[tuple[str, str, str, StrictInt, str]], Field(min_length=1)]
+
+STRAY_SHARE = 0.01  # Of the words. So few values in a column, or gaps, are a treebank's slips.
+
 _MOST_XPOS_IN_GRAMMAR = 100  # Positional tags are far too sparse for the grammar.
 _GRAMMAR_FEATURES = ("Case", "VerbForm")
 _MOST_WHOLE_LABELS = 400  # Rarer classes are known by their parts alone.
@@ -66,6 +70,13 @@ def tags_of(sentence: Sentence) -> list[Tag]:
     ]
 
 
+def untagged(sentence: Sentence) -> Sentence:
+    """The sentence without its tags and lemmas. A scorer would take kept lemmas for ours."""
+    blanks = [EMPTY] * (FEATS + 1 - LEMMA)
+    rows = sentence.rows and [[*row[:LEMMA], *blanks, *row[FEATS + 1 :]] for row in sentence.rows]
+    return replace(sentence, tags=[EMPTY] * len(sentence), rows=rows)
+
+
 @dataclass(frozen=True, eq=False)
 class TagSet:
     """The classes among which the tagger chooses, numbered from the commonest."""
@@ -82,6 +93,16 @@ class TagSet:
         keeps_xpos = len({tag.xpos for tag in classes}) <= _MOST_XPOS_IN_GRAMMAR
         grammar_tags = [_grammar_tag(tag, keeps_xpos) for tag in classes]
         return cls(classes, [uses[tag] for tag in classes], grammar_tags)
+
+    @classmethod
+    def from_rows(cls, rows: TagRows) -> "TagSet":
+        upos, xpos, feats, uses, grammar_tags = zip(*rows, strict=True)
+        return cls(list(map(Tag, upos, xpos, feats)), uses, grammar_tags)
+
+    def rows(self) -> TagRows:
+        """As it is stored. For each class: UPOS, XPOS, FEATS, its uses, and the grammar's tag."""
+        classes = zip(self.tags, self.uses, self.grammar_tags, strict=True)
+        return [(*tag, uses, grammar_tag) for tag, uses, grammar_tag in classes]
 
     def classes_of(self, tags: Sequence[Tag]) -> Ints:
         """The numbers of tags that are in the set."""
@@ -169,8 +190,9 @@ class TagSet:
         return masks, np.fromiter(map(distinct.__getitem__, given), np.int64, len(given))
 
     def _is_filled(self, column: Iterable[str]) -> bool:
+        """Whether a column [class] has a value for more than a few stray words."""
         filled = sum(uses for value, uses in zip(column, self.uses, strict=True) if value != EMPTY)
-        return filled > _STRAY_SHARE * sum(self.uses)
+        return filled > STRAY_SHARE * sum(self.uses)
 
     def _commonest_features(self) -> list[str]:
         """A name for each feature column. If the treebank has too few, the rest are empty."""

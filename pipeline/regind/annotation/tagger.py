@@ -14,9 +14,11 @@ import numpy as np
 from regind.annotation.batch import Batch
 from regind.annotation.features.spelling import letters_of, spelling_columns
 from regind.annotation.features.templates import attributes_of, binned, templates
-from regind.annotation.features.word_list import WordList
+from regind.annotation.features.word_list import FACTS, WordList
 from regind.annotation.folds import FOLDS, folds_of, joined_guesses, outside
-from regind.annotation.tag_set import Tag, TagSet
+from regind.annotation.step import Training
+from regind.annotation.stored_parts import StoredParts
+from regind.annotation.tag_set import STRAY_SHARE, Tag, TagSet, tags_of
 from regind.numeric.arrays import Flags, Ints
 from regind.numeric.descent import Best
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_classes
@@ -42,7 +44,6 @@ TEMPLATES = templates("""
 DESCENT = Descent(epochs=8, rate=0.07, dropout=0.5, least_count=1, least_slope=5e-3, most_steps=3e6)
 
 _SURENESS_BINS = (0.6, 0.8, 0.95)
-_STRAY_SHARE = 0.01
 _WORD_LIST_FOLDS = 3 * FOLDS  # A word list is cheap, so each can see nearly all of the treebank.
 
 
@@ -62,6 +63,43 @@ class Tagger:
     def provides(self) -> Layers:
         """Tags, with morphological features if the treebank has them."""
         return layers("tags", "features") if self.tag_set.has_feats else layers("tags")
+
+    @classmethod
+    def train(cls, training: Training) -> "Tagger":
+        """It gives `training.tagged` the right tags, and `guessed` those of jackknifing."""
+        tag_set, batch = training.tag_set, _with_word_columns(training.tagged, None)
+        tags = [tag for sentence in batch.sentences for tag in tags_of(sentence)]
+        truth = tag_set.classes_of(tags)
+        word_list = WordList.of(batch.columns["word"][batch.words], truth, tag_set)
+        batch = _looked_up_by_folds(batch, truth, tag_set, np.ones(len(truth), np.bool_))
+        features = feature_keys(TEMPLATES, attributes_of(batch))
+        # The first task holds nothing out, and so trains the tagger itself.
+        held_out = [slice(0), *(fold.words for fold in folds_of(batch.offsets))]
+        task = partial(_train_and_guess, features, truth, tag_set.labels, training.options.seed)
+        (model, _), *of_folds = parallel_map(task, held_out, "tagger")
+        guessed = with_guesses(batch, joined_guesses(guesses for _, guesses in of_folds), tag_set)
+        training.guessed = guessed.first(len(training.guessed.sentences))
+        training.tagged = with_true_tags(batch, tags, tag_set)
+        mark_classes = _mark_classes(batch, truth, tag_set)
+        others = set(compress(batch.forms, ~np.isin(truth, mark_classes)))
+        marks = frozenset(form for form in batch.forms if form not in others and not form.isalnum())
+        return cls(tag_set, word_list, model, mark_classes, marks)
+
+    def store(self, parts: StoredParts) -> None:
+        parts.add(tags=self.tag_set.rows(), mark_classes=self.mark_classes, marks=self.marks)
+        parts.add_classifier("tagger", self.model)
+        parts.add_arrays("words", {"keys": self.word_list.keys, "facts": self.word_list.facts})
+
+    @classmethod
+    def load(cls, parts: StoredParts) -> "Tagger":
+        words = parts.keys("words.keys", None)
+        return cls(
+            parts.tag_set,
+            WordList(words, parts.keys("words.facts", len(FACTS), len(words))),
+            parts.classifier("tagger", parts.tag_set.labels),
+            parts.value("mark_classes", tuple[int, ...], ()),
+            parts.value("marks", frozenset[str], frozenset()),
+        )
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with each word's likeliest tags, among those that agree with any given one."""
@@ -105,26 +143,6 @@ def with_true_tags(batch: Batch, tags: Sequence[Tag], tag_set: TagSet) -> Batch:
     return with_guesses(batch, Best(classes, np.ones(classes.shape)), tag_set)
 
 
-def train_tagger(batch: Batch, tags: Sequence[Tag], seed: int) -> tuple[Tagger, Batch]:
-    """A tagger learned from the words' right `tags`, and the batch tagged by jackknifing."""
-    tag_set = TagSet.of(tags)
-    truth = tag_set.classes_of(tags)
-    batch = _with_word_columns(batch, None)
-    word_list = WordList.of(batch.columns["word"][batch.words], truth, tag_set)
-    batch = _looked_up_by_folds(batch, truth, tag_set, np.ones(len(truth), np.bool_))
-    features = feature_keys(TEMPLATES, attributes_of(batch))
-    # The first task holds nothing out, and so trains the tagger itself.
-    held_out = [slice(0), *(fold.words for fold in folds_of(batch.offsets))]
-    task = partial(_train_and_guess, features, truth, tag_set.labels, seed)
-    (model, _), *of_folds = parallel_map(task, held_out, "tagger")
-    guesses = joined_guesses(guesses for _, guesses in of_folds)
-    mark_classes = _mark_classes(batch, truth, tag_set)
-    others = set(compress(batch.forms, ~np.isin(truth, mark_classes)))
-    marks = frozenset(form for form in batch.forms if form not in others and not form.isalnum())
-    tagger = Tagger(tag_set, word_list, model, mark_classes, marks)
-    return tagger, with_guesses(batch, guesses, tag_set)
-
-
 def guessed_tags(batch: Batch, tags: Sequence[Tag], is_gap: Flags, seed: int) -> list[Tag]:
     """Tags for the words at the gaps, learned from the others. They agree with what `tags` has."""
     known = list(compress(tags, ~is_gap))
@@ -140,7 +158,7 @@ def guessed_tags(batch: Batch, tags: Sequence[Tag], is_gap: Flags, seed: int) ->
 def _mark_classes(batch: Batch, truth: Ints, tag_set: TagSet) -> list[int]:
     """The classes of punctuation that words of letters or digits have seldom or never."""
     of_words = np.bincount(truth, list(map(str.isalnum, batch.forms)))  # [class]
-    is_closed = tag_set.among("PUNCT") & (of_words <= _STRAY_SHARE * np.array(tag_set.uses))
+    is_closed = tag_set.among("PUNCT") & (of_words <= STRAY_SHARE * np.array(tag_set.uses))
     return list(map(int, np.flatnonzero(is_closed)))
 
 
@@ -169,7 +187,7 @@ def _with_word_columns(batch: Batch, word_list: WordList | None) -> Batch:
 
 
 def _looked_up_by_folds(batch: Batch, truth: Ints, tag_set: TagSet, is_known: Flags) -> Batch:
-    """The batch with the word list's columns, each fold's from a list of the other folds.
+    """The batch with the word list's columns, each fold's from the known words of the others.
 
     With the whole treebank's list, the tagger would never meet an unknown word in training.
     """

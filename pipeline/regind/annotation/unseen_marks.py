@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from regind.annotation.tokenising.typography import is_mark
 from regind.annotation.tokenising.unbreakable import EMOTICON
 from regind.numeric.arrays import Flags, Ints
 from regind.treebank.sentence import Sentence
+
+Value = TypeVar("Value")
 
 _PUNCTUATION, _SYMBOL = "P", "S"  # Unicode's two major categories for marks.
 _OWN_CATEGORIES = ("Pd", "Ps", "Pe", "Sc", "Sm")  # Each of these may have tags of its own.
@@ -29,10 +32,15 @@ class UnseenMarks:
     seen: frozenset[str]  # Standard forms.
     tags: Mapping[str, Tag]  # By Unicode category. The two major ones are always there.
 
+    def __post_init__(self) -> None:
+        if not {_PUNCTUATION, _SYMBOL} <= self.tags.keys():
+            raise ValueError("some marks have no tag")
+
     @classmethod
-    def of(cls, forms: Sequence[str], tags: Sequence[Tag], tag_set: TagSet) -> "UnseenMarks":
-        """From the standard forms of a treebank's words, and their tags."""
-        marks = {pair for pair in set(zip(forms, tags, strict=True)) if _is_mark(pair[0])}
+    def of(cls, tagged: Batch, tag_set: TagSet) -> "UnseenMarks":
+        """From a treebank with its own tags."""
+        pairs = set(zip(tagged.forms, tagged.tags.tolist(), strict=True))
+        marks = {(form, tag_set.tags[number]) for form, number in pairs if _is_mark(form)}
         chosen = {
             _PUNCTUATION: _plain_tag("PUNCT", ":", tag_set),
             _SYMBOL: _plain_tag("SYM", "SYM", tag_set),
@@ -57,7 +65,7 @@ class UnseenMarks:
         return self.tags.get(category) or self.tags[category[0]]
 
 
-def to_parse(batch: Batch, is_unseen: Flags) -> Ints:
+def places_to_parse(batch: Batch, is_unseen: Flags) -> Ints:
     """The places of the words that go through the steps. Each sentence needs one for its root."""
     is_kept = ~is_unseen
     firsts = batch.offsets[:-1]
@@ -65,7 +73,7 @@ def to_parse(batch: Batch, is_unseen: Flags) -> Ints:
     return np.flatnonzero(is_kept)
 
 
-def reduced(batch: Batch, places: Ints) -> Batch:
+def without_marks(batch: Batch, places: Ints) -> Batch:
     """A fresh batch with only the words at these places."""
     is_kept = np.isin(batch.words, places).tolist()
     sentences = [
@@ -76,28 +84,31 @@ def reduced(batch: Batch, places: Ints) -> Batch:
     return replace(smaller, is_caseless=batch.is_caseless[places])
 
 
-def restored(parsed: Batch, whole: Batch, places: Ints) -> Batch:
+def with_marks_restored(parsed: Batch, whole: Batch, places: Ints) -> Batch:
     """The `whole` batch with what the steps found for the words at `places`.
 
     The other words get heads, and are their own lemmas. Their tags are left open.
     """
-    lemmas = [form for sentence in whole.sentences for form in sentence.forms]
-    relations = ["dep"] * len(lemmas)
-    for own, found in ((lemmas, parsed.lemmas), (relations, parsed.relations)):
-        for place, value in zip(places.tolist(), found, strict=False):
-            own[place] = value
-    tags = np.zeros(len(lemmas), np.int64)
+
+    def spread(found: Sequence[Value], others: Sequence[Value]) -> list[Value]:
+        """[word] what was found for it, or else its value among the `others`."""
+        by_place = dict(zip(places.tolist(), found, strict=False))
+        return [by_place.get(place, other) for place, other in enumerate(others)] if found else []
+
+    typed = [form for sentence in whole.sentences for form in sentence.forms]
+    tags = np.zeros(len(typed), np.int64)
     tags[places] = parsed.tags
-    whole = replace(whole, tags=tags, lemmas=lemmas if parsed.lemmas else ())
+    misc = {key: spread(values, [None] * len(typed)) for key, values in parsed.misc.items()}
+    whole = replace(whole, tags=tags, lemmas=spread(parsed.lemmas, typed), misc=misc)
     if parsed.confidences is None:
         return whole
-    confidences = np.zeros(len(lemmas))  # No model has vouched for a mark's head.
+    confidences = np.zeros(len(typed))  # No model has vouched for a mark's head.
     confidences[places] = parsed.confidences
     return replace(
         whole,
         heads=_all_heads(parsed, whole, places),
         confidences=confidences,
-        relations=relations if parsed.relations else (),
+        relations=spread(parsed.relations, ["dep"] * len(typed)),
         phrases=[_widened(phrase, parsed, whole, places) for phrase in parsed.phrases],
     )
 
@@ -116,13 +127,13 @@ def _is_mark(form: str) -> bool:
 
 
 def _category(form: str) -> str:
-    """Whatever is not punctuation counts as a symbol, and so does an emoticon."""
+    """A mark's Unicode category. An emoticon, and all that is no punctuation, is a symbol."""
     category = unicodedata.category(form[0])
     return category if category[0] in "PS" and not EMOTICON.fullmatch(form) else "So"
 
 
 def _plain_tag(upos: str, penn_tag: str, tag_set: TagSet) -> Tag:
-    """For a treebank with no marks of a kind. A tag set that we do not know gets Penn's tag."""
+    """The tag for a kind of mark that the treebank lacks: this UPOS, or else this Penn tag."""
     return Tag(upos) if tag_set.has_upos else Tag(xpos=penn_tag)
 
 
@@ -150,7 +161,10 @@ def _only(sentence: Sentence, is_kept: list[bool]) -> Sentence:
 
 
 def _all_heads(parsed: Batch, whole: Batch, places: Ints) -> Ints:
-    """A mark goes under the lowest word that governs both its neighbours, so no arcs cross."""
+    """[word] the heads with the marks put back.
+
+    A mark goes under the lowest word that governs both its neighbours, so that no arcs cross.
+    """
     heads = np.empty(len(whole.words), np.int64)
     heads[places] = np.where(parsed.heads == ROOT, ROOT, places[parsed.heads.clip(0)])
     for mark in np.setdiff1d(whole.words, places).tolist():

@@ -117,7 +117,8 @@ def document_of(text: str, parsed: Sequence[Sentence], provided: Layers) -> Docu
     for sentence in parsed:
         words = _words_of(sentence, provided)
         start, end = words[0].start, words[-1].end
-        sentences.append(DocumentSentence(text[start:end], start, end, words, sentence))
+        analysis = replace(sentence, confidences=None)  # Or `to_conllu` would write them.
+        sentences.append(DocumentSentence(text[start:end], start, end, words, analysis))
     return Document(text, sentences)
 
 

@@ -2,27 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from regind.api.document import Document, DocumentSentence, analysis_of
 from regind.api.interchange import Foreign, from_graph, from_tree
 from regind.support.errors import RegindError
 from regind.treebank.conversion.converter import Converter
 from regind.treebank.options import Reading
-from regind.treebank.sentence import Sentence, TagColumn, raw_document
+from regind.treebank.sentence import Input, RawText, Sentence, TagColumn
 from regind.treebank.tree import Tree
 
 
-def sentences_in(
-    items: Any,
-    reading: Reading,
-    find_heads: bool = True,
-    untagged: bool = False,
-) -> Iterator[Sentence]:
-    """Our sentences, from trees, graphs, lists of (word, tag), or Documents and their sentences.
+def sentences_in(items: Any, reading: Reading, find_heads: bool = True) -> Iterator[Sentence]:
+    """Our sentences, from trees, graphs, lists of (word, tag), or Documents and their sentences."""
+    return cast(Iterator[Sentence], inputs_in(items, reading, find_heads, untagged=False))
 
-    With `untagged`, raw texts and lists of words will do too.
-    """
+
+def inputs_in(items: Any, reading: Reading, find_heads: bool, untagged: bool) -> Iterator[Input]:
+    """The same. With `untagged`, raw texts and lists of words will do too."""
     from nltk import Tree as NltkTree
     from nltk.parse import DependencyGraph
 
@@ -33,7 +30,7 @@ def sentences_in(
     converter, number = Converter(reading), 0
     for number, item in enumerate(items, 1):
         if untagged and isinstance(item, str):
-            yield from raw_document(item)
+            yield RawText(item)
             continue
         if isinstance(item, Document):
             yield from map(analysis_of, item.sentences)

@@ -3,41 +3,33 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, get_args
+from typing import Any, TypeAlias, get_args
 
-from regind.annotation.encoder import AS_STORED, EncoderUse, Precision
+from regind.annotation.options import AS_STORED, EncoderUse, Precision
 from regind.api import interchange
 from regind.api.arguments import PathLike, Treebank, paths_in
 from regind.api.document import Document, document_of
-from regind.api.given_sentences import sentences_in
+from regind.api.given_sentences import inputs_in
 from regind.api.grammar import Grammar, internal_grammar
 from regind.api.mistakes import as_meant
-from regind.corpora.reader import read_sentences
+from regind.corpora.reader import EVERYTHING, read_bursts
 from regind.grammar.export import pcw_tree
 from regind.models.formats import ModelFile, checked
-from regind.models.loading import (
-    ParseOptions,
-    StringScorer,
-    chain_of,
-    grammar_chain,
-    whole_parser,
-)
+from regind.models.loading import ParseOptions, StringScorer, chain_of, grammar_chain, whole_parser
 from regind.models.model import Chain, all_posteriors, annotate_all, annotate_texts
 from regind.numeric.arrays import Floats
 from regind.parsing.decoders import DecodingRule
 from regind.support.errors import RegindError, suggest
 from regind.support.parallel import workers
-from regind.support.pickling import packed, unpacked
+from regind.support.pickling import pickled, unpickled
 from regind.support.stored import Json
 from regind.support.text import split_fields
 from regind.treebank.component import in_order
 from regind.treebank.options import LAYOUTS, Layout, Need, Reading
-from regind.treebank.sentence import Sentence, raw_document
-
-if TYPE_CHECKING:
-    from regind.annotation.parser import WholeParser
+from regind.treebank.sentence import Input, RawText
 
 _ParserSource: TypeAlias = Callable[[ParseOptions], Chain]
 
@@ -71,7 +63,7 @@ class Model:
         """
         parser = self._text_parser(format)
         with workers(jobs):
-            parsed = list(annotate_all(parser, raw_document(_checked_text(text))))
+            parsed = list(annotate_all(parser, [RawText(_checked_text(text))]))
         return document_of(text, parsed, parser.provides)
 
     def pipe(
@@ -136,7 +128,7 @@ class Model:
             (S (NP (DT The) (NN baker)) (VP (VBD slept)) (. .))
         """
         options = ParseOptions(decode=decode, smooth=smooth)
-        is_whole = self._parser_for(options).tokenise is not None
+        is_whole = "words" in self._parser_for(options).provides
         phrases = function_tags or (trees and is_whole)
         options = replace(options, retag=retag, phrases=phrases, function_tags=function_tags)
         parser = checked(self._parser_for(options), options)
@@ -199,11 +191,11 @@ class Model:
         if self._parser is None:
             return "<Model that scores strings>"
         parser = self._parser(ParseOptions(phrases=True))
-        given = in_order(parser.provides)
-        return f"<Model that gives {given} for {'raw text' if parser.tokenise else 'tagged words'}>"
+        takes = "raw text" if "words" in parser.provides else "tagged words"
+        return f"<Model that gives {in_order(parser.provides - {'words'})} for {takes}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpacked_model, (packed((self._parser, self._scorer, self.dev_scores)),)
+        return _unpickled_model, (pickled((self._parser, self._scorer, self.dev_scores)),)
 
     def _parser_for(self, options: ParseOptions) -> Chain:
         if self._parser is None:
@@ -216,11 +208,10 @@ class Model:
         if layout not in LAYOUTS:
             remedy = f"Give one of {', '.join(map(repr, LAYOUTS))}."
             raise RegindError(f"there is no format {layout!r} of raw text", remedy)
-        parser = self._parser_for(ParseOptions(phrases=True, layout=layout))
-        if parser.tokenise is None:
+        if "words" not in self._parser_for(ParseOptions()).provides:
             remedy = "Give tagged sentences to `parse`, or make a model with `regind.train`."
             raise RegindError("this model does not take raw text", remedy)
-        return parser
+        return self._parser_for(ParseOptions(confidence=True, phrases=True, layout=layout))
 
 
 def load(
@@ -257,7 +248,7 @@ def load(
         if abbreviations is not None:
             tokeniser = parser.tokeniser.with_abbreviations(Path(abbreviations))
             parser = replace(parser, tokeniser=tokeniser)
-        return model_of_whole_parser(parser)
+        return Model(partial(chain_of, parser))
     if abbreviations is not None or use != AS_STORED:
         remedy = "`abbreviations`, `encoder` and `precision` are for a model from `train`."
         raise RegindError("this is no whole parser", remedy, stored.path)
@@ -301,11 +292,6 @@ def parse(
     return grammar.parse(sentences, trees=trees, decode=decode, smooth=smooth, jobs=jobs)
 
 
-def model_of_whole_parser(parser: "WholeParser") -> Model:
-    """A model whose steps depend on what it is asked for."""
-    return Model(partial(chain_of, parser))
-
-
 def model_of_chain(parser: Chain) -> Model:
     """A model that always runs the same components."""
     return Model(partial(_whatever_the_options, parser))
@@ -321,8 +307,8 @@ def _whatever_the_options(parser: Chain, options: ParseOptions) -> Chain:
     return parser
 
 
-def _unpacked_model(parts: bytes) -> Model:
-    parser, scorer, dev_scores = unpacked(parts)
+def _unpickled_model(parts: bytes) -> Model:
+    parser, scorer, dev_scores = unpickled(parts)
     model = Model(parser, scorer)
     model.dev_scores = dev_scores
     return model
@@ -334,15 +320,11 @@ def _checked_text(text: str) -> str:
     return text
 
 
-def _input_of(parser: Chain, given: Treebank) -> Iterator[Sentence]:
+def _input_of(parser: Chain, given: Treebank) -> Iterator[Input]:
     """The sentences that `Model.parse` is given, with as much as this parser needs of them."""
-    takes_text = "tags" not in parser.needs
+    takes_text, reading = "words" in parser.provides, Reading(preferred_tags=parser.tag_column)
     if paths := paths_in(given, strings_are_text=takes_text):
         need: Need = "text" if takes_text else "tags"
-        return read_sentences(paths, Reading(preferred_tags=parser.tag_column), need=need)
-    return sentences_in(
-        as_meant(given, parser.known_tags, takes_text),
-        Reading(preferred_tags=parser.tag_column),
-        find_heads=False,
-        untagged=takes_text,
-    )
+        return chain.from_iterable(read_bursts(paths, reading, EVERYTHING, need))
+    items = as_meant(given, parser.known_tags, takes_text)
+    return inputs_in(items, reading, find_heads=False, untagged=takes_text)

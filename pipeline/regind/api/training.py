@@ -1,9 +1,10 @@
 """The public functions that train a model."""
 
 import os
+from functools import partial
 from pathlib import Path
 
-from regind.annotation.encoder import Precision
+from regind.annotation.options import Precision
 from regind.api.arguments import (
     PathLike,
     Treebank,
@@ -12,7 +13,8 @@ from regind.api.arguments import (
     paths_in,
     reading_of,
 )
-from regind.api.model import Model, model_of_chain, model_of_whole_parser
+from regind.api.model import Model, model_of_chain
+from regind.models.loading import chain_of, refined_chain
 from regind.support.files import check_writable
 from regind.support.parallel import workers
 from regind.treebank.masking import require_words
@@ -59,6 +61,7 @@ def train(
     corpus = {"head_rules": table, "relations": reading.relations}
     own = {"fast": fast, "encoder": encoder and os.fspath(encoder), "precision": precision}
     config = training_config(layers_of(seed, corpus=corpus, train=own))
+    check_writable(None if path is None else Path(path))
     if paths := paths_in(treebank):
         data = training_data(config, paths)
     else:
@@ -68,7 +71,7 @@ def train(
     with workers(jobs):
         parser = train_model(data, config.options(), None if path is None else Path(path))
         scores = dev_scores(parser, data.dev) if data.dev else None
-    model = model_of_whole_parser(parser)
+    model = Model(partial(chain_of, parser))
     model.dev_scores = scores
     return model
 
@@ -101,7 +104,6 @@ def refine(
         <Model that gives heads for tagged words>
     """
     from regind.grammar import refined_files, refining
-    from regind.models.loading import refined_chain
     from regind.studies.splitting.config import SplittingConfig
 
     config = SplittingConfig.load("splitting", layers_of(seed, refine={"fast": fast}))

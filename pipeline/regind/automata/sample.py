@@ -11,6 +11,7 @@ from regind.support.errors import RegindError, within
 from regind.support.stored import GREATEST_COUNT
 from regind.support.text import split_fields
 from regind.treebank.options import Reading
+from regind.treebank.sentence import count_of
 
 String = tuple[str, ...]
 Sample = Counter[String]
@@ -30,7 +31,7 @@ def as_string(given: str | Sequence[str]) -> String:
 def read_strings(path: Path, reading: Reading = DEFAULT_READING) -> Iterator[tuple[String, int]]:
     """The strings of a file in any format, with their counts. Of sentences these are the tags."""
     sentences = read_sentences([path], reading, need="strings")
-    return ((tuple(sentence.tags), sentence.count) for sentence in sentences)
+    return ((tuple(sentence.tags), count_of(sentence)) for sentence in sentences)
 
 
 def count_strings(strings: Iterable[tuple[String, int]]) -> Sample:

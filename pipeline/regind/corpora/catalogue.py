@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from regind.corpora.nltk_sample import download_sample, installed_sample
 from regind.resources import DATA
+from regind.support.compressed import members
 from regind.support.download import cache_folder, download, staging
 from regind.support.errors import RegindError, counted, quoted
 from regind.support.files import digest
-from regind.support.packed import members
 from regind.support.progress import progress
 from regind.support.text import read_lines
 

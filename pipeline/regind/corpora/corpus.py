@@ -10,13 +10,7 @@ from regind.corpora.named import locate
 from regind.corpora.parts import PARTS, Part, in_order, warn_of_overlap
 from regind.corpora.reader import read_files
 from regind.corpora.resolving import files_at
-from regind.corpora.splits import (
-    TRAINED_ON_DEV,
-    WSJ_SECTIONS,
-    Ranges,
-    dev_as_train,
-    split_files,
-)
+from regind.corpora.splits import TRAINED_ON_DEV, WSJ_SECTIONS, Ranges, dev_as_train, split_files
 from regind.support.errors import RegindError, counted
 from regind.support.files import digest
 from regind.treebank.formats.source import Skipped

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import chain, repeat
 from pathlib import Path
 
-from regind.corpora.pauses import may_pause, shows_format, with_pauses
+from regind.corpora.pauses import Pause, may_pause, shows_format, with_pauses
 from regind.support.errors import RegindError, location
 from regind.support.pipes import LineFeed
 from regind.support.text import SPACES, STANDARD_STREAM, bare_line, printable, read_lines
@@ -24,7 +24,15 @@ from regind.treebank.formats.spreadsheets import without_spreadsheet_quotes
 from regind.treebank.formats.string_layouts import doubt_about
 from regind.treebank.formats.strings import EMPTY_LINE
 from regind.treebank.options import LAYOUTS, Format, Need, Reading
-from regind.treebank.sentence import HEAD_RULES_COMMENT, LEMMA, MAX_WORDS, PAUSE, Sentence
+from regind.treebank.sentence import (
+    HEAD_RULES_COMMENT,
+    LEMMA,
+    MAX_WORDS,
+    CountedString,
+    Input,
+    Sentence,
+    count_of,
+)
 from regind.treebank.tag_choice import TagChooser
 
 log = logging.getLogger(__name__)
@@ -39,7 +47,6 @@ _READERS: dict[Format, Callable[[Source], Iterator[Sentence]]] = {
     "tagged": tagged.read_tagged,
     "pos": tagged.read_pos,
     "plain": strings.read_plain,
-    **dict.fromkeys(LAYOUTS, strings.read_raw_text),
     "pautomac": strings.read_pautomac,
     "abbadingo": strings.read_abbadingo,
     "samples": strings.read_samples,
@@ -50,7 +57,7 @@ class FileReader:
     """Reads files one by one, and keeps what the user must be told about them all."""
 
     def __init__(self, reading: Reading, need: Need) -> None:
-        self.reading = reading
+        self.reading = replace(reading, raw_text=need == "text")
         self.need = need
         self.converter = Converter(reading)
         self.quick_trees = QuickReader(self.converter, self._trees)
@@ -59,16 +66,16 @@ class FileReader:
         self.unconverted = ""  # A file that should have got relations, but has no trees.
         self.tag_choice = TagChooser(reading)
 
-    def read_file(self, path: Path) -> Iterator[Sentence]:
+    def read_file(self, path: Path, pauses: bool) -> Iterator[Input | Pause]:
         """The file's sentences, each checked for what the caller needs."""
         as_typed = self.need == "text"  # Offsets into raw text must count its line ends.
-        given = read_lines(path, self.reading.encoding, as_typed, self.reading.pauses)
-        feed = LineFeed(given) if self.reading.pauses and may_pause(path) else None
+        given = read_lines(path, self.reading.encoding, as_typed, pauses)
+        feed = LineFeed(given) if pauses and may_pause(path) else None
         is_typed = feed and path == STANDARD_STREAM and sys.stdin.isatty()
         if is_typed and as_typed and self.reading.format in ("auto", "text"):
             log.info("End each paragraph with a blank line. With --format lines, a line will do.")
         if feed:
-            yield PAUSE  # The inputs before this one need not wait for it.
+            yield Pause()  # The inputs before this one need not wait for it.
         rest = feed or enumerate(given, 1)
         opening = self._take_opening(path, rest)
         texts = [bare_line(text) for _, text in opening]
@@ -79,29 +86,30 @@ class FileReader:
         source = Source(
             str(path), lines, self.skipped, self.reading.skip_bad, self.reading.empty_lines
         )
-        sentences = self._checked(source, chosen, texts)
-        yield from with_pauses(sentences, feed, chosen) if feed else sentences
+        is_raw = chosen in LAYOUTS
+        items = strings.read_raw_text(source) if is_raw else self._checked(source, chosen, texts)
+        yield from with_pauses(items, feed, chosen) if feed else items
         if feed and self.reading.format == "auto" and len(opening) < len(feed.first_lines):
             self._confirm_format(path, feed, chosen)
 
     def _checked(self, source: Source, chosen: Format, opening: list[str]) -> Iterator[Sentence]:
         empty, sentences = True, self._noted(source, chosen, opening)
         for sentence in sentences:
-            if not sentence.count:
-                yield from [sentence] * self.reading.every_string
+            if not count_of(sentence):
+                yield from self.uncounted(sentence)
                 continue
             empty = False
             if self.need in ("words", "text") and chosen in ("plain", "tagged"):
                 strings.drop_sentence_markers(source, sentence)
             if self.need == "text" and chosen == "plain":
                 sentence.tags = ["_"] * len(sentence)
-            if sentence.failed or sentence.is_raw:
+            if sentence.failed:
                 yield sentence
                 continue
             takes_empty = self.need == "strings" or (self.need == "words" and source.empty_lines)
             if not sentence.forms and not takes_empty:
                 source.skip("string with no symbols", sentence.line)
-                yield from [replace(sentence, count=0)] * self.reading.every_string
+                yield from self.uncounted(sentence)
                 continue
             try:
                 self._check(sentence, chosen)
@@ -111,6 +119,11 @@ class FileReader:
                 yield sentence
         if empty:
             self.skipped.add("file with no sentences", source.path)
+
+    def uncounted(self, skipped: Sentence) -> Iterator[Sentence]:
+        """What holds the place of a sentence that is skipped, if the caller wants every string."""
+        if self.reading.every_string:
+            yield CountedString(skipped.forms, skipped.tags, path=skipped.path, count=0)
 
     def _noted(self, source: Source, chosen: Format, opening: list[str]) -> Iterator[Sentence]:
         sentences = self._sentences(source, chosen, opening)
@@ -196,7 +209,8 @@ class FileReader:
         if chosen == "auto":
             chosen = self._detect(path, opening)
             self.guessed_plain |= chosen == "plain"
-            if self.need in ("strings", "words") and (doubt := doubt_about(chosen, opening)):
+            takes_strings = self.need in ("strings", "words", "anything")
+            if takes_strings and (doubt := doubt_about(chosen, opening, self.need)):
                 log.warning("%s: %s", location(path), doubt)
             if self.need == "text" and chosen in ("tagged", "pos", "malt", "columns"):
                 log.info("The input is read as words with their tags; --format text is raw text.")

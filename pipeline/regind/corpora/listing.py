@@ -9,8 +9,8 @@ from itertools import islice
 from pathlib import Path
 
 from regind.corpora.numbering import bare_name, sifted, wsj_number
+from regind.support.compressed import members
 from regind.support.errors import RegindError, counted
-from regind.support.packed import members
 from regind.support.text import STANDARD_STREAM, read_lines
 from regind.treebank.formats.detection import (
     PARSED_FORMATS,

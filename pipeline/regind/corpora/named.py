@@ -9,8 +9,8 @@ from typing import NamedTuple, cast
 
 from regind.corpora.catalogue import UD_NAME, catalogue, fetch
 from regind.corpora.parts import PARTS, Part
+from regind.support.compressed import is_member, members
 from regind.support.errors import RegindError, quoted, suggest
-from regind.support.packed import is_member, members
 from regind.support.text import STANDARD_STREAM
 
 _NAME = re.compile(r"(ud:[^:/]*|[^:/]+)(?::([^/]*)|/(.+))?")

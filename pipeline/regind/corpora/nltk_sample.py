@@ -6,6 +6,7 @@ from contextlib import suppress
 from http.client import HTTPException
 from pathlib import Path
 
+from regind.support.compressed import members
 from regind.support.download import (
     TransientError,
     cache_folder,
@@ -15,7 +16,6 @@ from regind.support.download import (
     with_retries,
 )
 from regind.support.errors import RegindError
-from regind.support.packed import members
 
 log = logging.getLogger(__name__)
 
@@ -39,8 +39,8 @@ def installed_sample() -> Path | None:
         folder = Path(root, "corpora", "treebank", "combined")
         if any(folder.glob("wsj_*.mrg")):
             return folder
-        if members(packed := Path(root, "corpora", "treebank.zip", "treebank", "combined")):
-            return packed
+        if members(zipped := Path(root, "corpora", "treebank.zip", "treebank", "combined")):
+            return zipped
     return None
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from itertools import compress
 from pathlib import Path
 
+from regind.support.compressed import uncompressed_name
 from regind.support.errors import RegindError, quoted
-from regind.support.packed import uncompressed_name
 from regind.treebank.formats.source import Skipped
 from regind.treebank.options import Selection
 

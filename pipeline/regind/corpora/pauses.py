@@ -1,4 +1,4 @@
-"""When a pipe's writer waits: whether the format shows already, and where a `PAUSE` goes."""
+"""When a pipe's writer waits: whether the format shows already, and where a `Pause` goes."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, dropwhile
@@ -8,9 +8,13 @@ from regind.support.pipes import LineFeed
 from regind.support.text import SPACES, STANDARD_STREAM, split_fields
 from regind.treebank.formats.detection import content_of, filled_lines
 from regind.treebank.options import Format
-from regind.treebank.sentence import PAUSE, Sentence
+from regind.treebank.sentence import Input, RawText
 
 _BY_LINE = ("plain", "tagged")
+
+
+class Pause:
+    """Stands in a file's stream where nothing more has come for now. Only readers see one."""
 
 
 def may_pause(path: Path) -> bool:
@@ -34,13 +38,12 @@ def shows_format(lines: Sequence[str], guess: Format) -> bool:
     return holds_sentence(lines, guess) and not (guess == "plain" and may_be_columns)
 
 
-def with_pauses(
-    sentences: Iterator[Sentence], feed: LineFeed, chosen: Format
-) -> Iterator[Sentence]:
-    """The sentences, with a `PAUSE` after each that is the last for now."""
-    for sentence in sentences:
-        yield sentence
+def with_pauses(items: Iterator[Input], feed: LineFeed, chosen: Format) -> Iterator[Input | Pause]:
+    """The items, with a `Pause` after each that is the last for now."""
+    for item in items:
+        yield item
         left = feed.lines_before_pause()
         # Each line of raw text is a piece of its own, which the tokeniser must see.
-        if left is not None and not (left if sentence.is_raw else holds_sentence(left, chosen)):
-            yield PAUSE
+        is_raw = isinstance(item, RawText)
+        if left is not None and not (left if is_raw else holds_sentence(left, chosen)):
+            yield Pause()

@@ -3,20 +3,20 @@
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from itertools import chain, filterfalse, islice
+from itertools import chain, filterfalse, groupby, islice
 from pathlib import Path
+from typing import cast
 
 from regind.corpora.file_reader import FileReader
 from regind.corpora.numbering import select_files
 from regind.corpora.parts import drawn, in_order
-from regind.corpora.pauses import may_pause
+from regind.corpora.pauses import Pause, may_pause
 from regind.corpora.resolving import Resolved, resolve
 from regind.support.errors import RegindError, counted, location, quoted
 from regind.support.text import read_lines
 from regind.treebank.formats.source import Skipped
 from regind.treebank.options import Need, Reading, Selection
-from regind.treebank.sentence import PAUSE, Sentence
+from regind.treebank.sentence import Input, RawText, Sentence, count_of
 from regind.treebank.sentence_ids import ID_COMMENT
 
 log = logging.getLogger(__name__)
@@ -39,15 +39,33 @@ def read_sentences(
     Trees get their heads here. What was passed over is logged once the stream ends, unless
     `quiet` says that the user has been told already.
     """
-    reader = _reader_for(replace(reading, pauses=reading.pauses and not selection.draw), need)
-    resolved = resolve(paths, reader.skipped, reader.reading)
-    sentences = _read(reader, resolved, selection, quiet)
+    reader = FileReader(reading, need)
+    items = _read(reader, resolve(paths, reader.skipped, reader.reading), selection, quiet)
+    sentences = cast(Iterator[Sentence], items)  # Raw text comes only through `read_bursts`.
     yield from drawn(list(sentences), selection.draw) if selection.draw else sentences
+
+
+def read_bursts(
+    paths: Sequence[Path], reading: Reading, selection: Selection, need: Need
+) -> Iterator[Iterable[Input]]:
+    """The same in bursts, each of which ends where a pipe's writer waits. A file is one burst.
+
+    Whoever answers each burst in full can hold a conversation. The need "text" allows raw text.
+    """
+    reader = FileReader(reading, need)
+    resolved = resolve(paths, reader.skipped, reader.reading)
+    items = _read(reader, resolved, selection, quiet=False, pauses=not selection.draw)
+    for is_pause, burst in groupby(items, lambda item: isinstance(item, Pause)):
+        if selection.draw:
+            yield drawn(list(cast(Iterator[Sentence], burst)), selection.draw)
+        elif not is_pause:
+            yield cast(Iterator[Input], burst)
 
 
 def read_files(files: Sequence[Path], reading: Reading, need: Need) -> Iterator[Sentence]:
     """Stream all the sentences of files that are resolved already."""
-    yield from _read(_reader_for(reading, need), Resolved(files, files), EVERYTHING, quiet=False)
+    items = _read(FileReader(reading, need), Resolved(files, files), EVERYTHING, quiet=False)
+    return cast(Iterator[Sentence], items)
 
 
 def given_ids(paths: Sequence[Path], reading: Reading, selection: Selection) -> Iterator[str]:
@@ -78,30 +96,28 @@ def note_unseen_tags(tags: Iterable[str], name: str) -> None:
         )
 
 
-def _reader_for(reading: Reading, need: Need) -> FileReader:
-    return FileReader(replace(reading, raw_text=need == "text"), need)
-
-
 def _read(
-    reader: FileReader, resolved: Resolved, selection: Selection, quiet: bool
-) -> Iterator[Sentence]:
+    reader: FileReader, resolved: Resolved, selection: Selection, quiet: bool, pauses: bool = False
+) -> Iterator[Input | Pause]:
     """The selected sentences. It is an error if there are none, unless raw text is wanted."""
     files = select_files(list(resolved.files), selection, reader.skipped)
-    sentences: Iterable[Sentence] = chain.from_iterable(map(reader.read_file, files))
+    sentences: Iterable[Input | Pause] = chain.from_iterable(
+        reader.read_file(file, pauses) for file in files
+    )
     if resolved.share:
-        sentences = in_order(list(sentences))[resolved.share]
+        sentences = in_order(cast(list[Sentence], list(sentences)))[resolved.share]
     found = kept = 0
     unseen = set(selection.drop_tags)
     for sentence in sentences:
-        if sentence is PAUSE or not sentence.count:
-            yield sentence
+        if not isinstance(sentence, Sentence) or not count_of(sentence):
+            yield _unselected(sentence, selection)
             continue
         found += 1
         if unseen:
             unseen.difference_update(sentence.tags)
         if reason := _reason_to_drop(sentence, selection):
             reader.skipped.add(reason)
-            yield from [replace(sentence, count=0)] * reader.reading.every_string
+            yield from reader.uncounted(sentence)
         else:
             kept += 1
             yield sentence
@@ -118,6 +134,14 @@ def _read(
         raise _empty_selection(found, place)
 
 
+def _unselected(item: Input | Pause, selection: Selection) -> Input | Pause:
+    if isinstance(item, RawText) and (selection.drop_tags or selection.max_length):
+        raise RegindError(
+            "raw text has no tags or lengths to select by", "Leave those out.", item.path
+        )
+    return item
+
+
 def _empty_selection(found: int, place: Path | str) -> RegindError:
     return RegindError(
         f"the selection is empty: it drops all of its {counted(found, 'sentence')}",
@@ -127,8 +151,6 @@ def _empty_selection(found: int, place: Path | str) -> RegindError:
 
 
 def _reason_to_drop(sentence: Sentence, selection: Selection) -> str | None:
-    if sentence.is_raw and (selection.drop_tags or selection.max_length):
-        raise sentence.error("raw text has no tags or lengths to select by", "Leave those out.")
     for tag in selection.drop_tags:
         if tag in sentence.tags:
             return f"sentence with the tag {tag}"

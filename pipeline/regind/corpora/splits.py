@@ -47,10 +47,8 @@ def split_files(
     wsj = [file for file in files if wsj_number(file)]
     wsj_numbers = {wsj_number(file) or 0 for file in wsj}
     if {2, 23} <= {number // 100 for number in wsj_numbers}:
-        known_as, files = (
-            "the Wall Street Journal treebank",
-            _only(wsj, files, skipped, OUTSIDE_WSJ),
-        )
+        known_as = "the Wall Street Journal treebank"
+        files = _only(wsj, files, skipped, OUTSIDE_WSJ)
         sections = sections if is_chosen else wsj_sections
     elif wsj_numbers == set(range(1, 200)) and wsj == files:
         known_as = "ptb-sample"

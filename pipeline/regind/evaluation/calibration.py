@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.evaluation.alignment import aligned
-from regind.parsing.posterior import confidences
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import CONFIDENCE_KEY, MISC, Sentence
 
 _EDGES = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
 
@@ -18,6 +17,11 @@ class Band(NamedTuple):
     words: int
     confidence: float
     accuracy: float
+
+
+def confidences(parsed: Sentence) -> list[float]:
+    """Those of a parse that was read from a file, where each is the last entry of MISC."""
+    return [float(row[MISC].rpartition(f"{CONFIDENCE_KEY}=")[2]) for row in parsed.columns()]
 
 
 def calibration(gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> list[Band]:

@@ -104,9 +104,7 @@ class Confusions:
 
 
 def confusions(
-    gold: Iterable[Sentence],
-    predicted: Iterable[Sentence],
-    punctuation: Punctuation = "auto",
+    gold: Iterable[Sentence], predicted: Iterable[Sentence], punctuation: Punctuation = "auto"
 ) -> dict[ErrorKind, Confusions]:
     """Wrong heads and relations of words other than punctuation, and wrong tags."""
     errors: dict[ErrorKind, Confusions] = {

@@ -15,7 +15,7 @@ from regind.support.errors import counted, quoted
 from regind.support.parallel import stream_map
 from regind.support.progress import progress
 from regind.support.stored import Json
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import Sentence, count_of
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ def score_grammar(
 
     Without heads there are no gold trees.
     """
-    sentences = [each for each in given if each.count]
+    sentences = [each for each in given if count_of(each)]
     grammar.warn_of_weights(smooth)
     of_batch = partial(_log2_probabilities, InsideOutside(grammar, smooth))
     some = batches_by_work(within_limit(sentences, length_limit(grammar), False))
@@ -55,11 +55,11 @@ def score_grammar(
         "impossible": impossible,
         "gold_perplexity": gold_perplexity,
         "gold_impossible": gold_impossible if trees else None,
-        "sentences": sum(each.count for each in sentences),
-        "tokens": sum(each.count * len(each) for each in sentences),
+        "sentences": sum(count_of(each) for each in sentences),
+        "tokens": sum(count_of(each) * len(each) for each in sentences),
     }
     scored = iter(bits)
-    return figures, [next(scored) if each.count else math.nan for each in given]
+    return figures, [next(scored) if count_of(each) else math.nan for each in given]
 
 
 def _log2_probabilities(sums: InsideOutside, sentences: Sequence[Sentence]) -> list[float]:
@@ -69,7 +69,9 @@ def _log2_probabilities(sums: InsideOutside, sentences: Sequence[Sentence]) -> l
 def _perplexity(sentences: Sequence[Sentence], bits: Sequence[float]) -> tuple[float | None, int]:
     """For each word of the possible ones, if there are any, and the number of the others."""
     possible = [pair for pair in zip(sentences, bits, strict=True) if pair[1] > -math.inf]
-    words = sum(each.count * len(each) for each, _ in possible)
-    total = sum(each.count * own for each, own in possible)
-    impossible = sum(each.count for each in sentences) - sum(each.count for each, _ in possible)
+    words = sum(count_of(each) * len(each) for each, _ in possible)
+    total = sum(count_of(each) * own for each, own in possible)
+    impossible = sum(count_of(each) for each in sentences) - sum(
+        count_of(each) for each, _ in possible
+    )
     return 2 ** (-total / words) if words else None, impossible

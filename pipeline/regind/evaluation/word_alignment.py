@@ -12,9 +12,7 @@ from regind.evaluation.alignment import aligned, same_words
 from regind.support.errors import RegindError, location, quoted
 from regind.support.text import shared_start
 from regind.treebank.penn_spelling import unescaped
-from regind.treebank.sentence import Sentence
-
-Span = tuple[int, int]
+from regind.treebank.sentence import Sentence, Span
 
 
 class Word(NamedTuple):
@@ -50,10 +48,8 @@ def passages(gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> Iterato
             truth = next(truths, None)
         if truth is None and guess is None and number:
             return
-        ours, theirs = (
-            [each for each in [truth] if each is not None],
-            [each for each in [guess] if each is not None],
-        )
+        ours = [each for each in [truth] if each is not None]
+        theirs = [each for each in [guess] if each is not None]
         is_pair = truth is not None and guess is not None and not guess.failed
         if is_pair and (cut := _passage(ours, theirs, truths, guesses)):
             yield cut

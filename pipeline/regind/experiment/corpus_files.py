@@ -40,23 +40,23 @@ def _select_from(
 
 
 def training_parts(
-    config: Config, train: Sequence[Path], dev: Sequence[Path], need: Need = "heads"
+    config: Config, train: Sequence[Path], dev: Sequence[Path]
 ) -> tuple[list[Sentence], list[Sentence]]:
     """Train and dev as a command names them. Without paths, those of the config's corpus."""
     selection, reading = config.select.selection(), config.corpus.reading()
     held_out: list[Sentence] = []
     if train or selection.files or selection.sections:
-        stream = read_sentences(train or config.corpus.open().files, reading, selection, need)
-        sentences = [each if need == "tree" else replace(each, tree=None) for each in stream]
+        stream = read_sentences(train or config.corpus.open().files, reading, selection, "heads")
+        sentences = [replace(each, tree=None) for each in stream]
     else:
         corpus = config.corpus.open()
         log.info("Corpus: %s.", corpus.caption)
-        parts = selected_parts(corpus, config.select, need)
+        parts = selected_parts(corpus, config.select)
         sentences, held_out = parts["train"], parts["dev"]
     if dev:
         reading = replace(reading, preferred_tags=sentences[0].tag_column)
         whole = replace(selection, files=None, sections=None, draw=None)
-        held_out = list(read_sentences(dev, reading, whole, need))
+        held_out = list(read_sentences(dev, reading, whole, "heads"))
         warn_of_overlap(sentences, held_out, "dev")
     return sentences, held_out
 

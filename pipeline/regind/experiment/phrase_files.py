@@ -13,7 +13,7 @@ from regind.induction.treebank_rules import Annotated, annotated
 from regind.support.errors import RegindError, counted
 from regind.support.stored import StoredFormat
 from regind.treebank.options import Need, Reading
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import Sentence, count_of
 
 PHRASES_FORMAT = StoredFormat("regind-phrases", 1, "regind run")
 
@@ -95,7 +95,7 @@ def check_length(words: int, path: str, line: int) -> None:
 
 def repeated_sentences(paths: Sequence[Path], config: Config) -> Iterator[Sentence]:
     for sentence in read_sentences(paths, config.corpus.reading(), config.named_selection()):
-        yield from [sentence] * sentence.count
+        yield from [sentence] * count_of(sentence)
 
 
 def no_phrases(path: Path) -> RegindError:

@@ -1,19 +1,19 @@
 """Where a single command finds its input when it is given no paths."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from regind.corpora.parts import PARTS, Part
-from regind.corpora.reader import given_ids, read_sentences
+from regind.corpora.reader import given_ids, read_bursts, read_sentences
 from regind.corpora.reader import select as select_sentences
 from regind.experiment.corpus_files import convert_corpus, refuse_overwriting
 from regind.experiment.settings import Config, CorpusSettings, SelectSettings
 from regind.support.errors import RegindError
 from regind.support.stored import StoredFormat
-from regind.treebank.options import Need, Reading
-from regind.treebank.sentence import Sentence, TagColumn
+from regind.treebank.options import Need, Reading, Selection
+from regind.treebank.sentence import Input, Sentence, TagColumn
 
 log = logging.getLogger(__name__)
 
@@ -40,25 +40,33 @@ class RunFolder:
         return not (paths or self.config.select.sections or self.config.select.files)
 
     def sentences(
-        self,
-        paths: Sequence[Path],
-        part: Part,
-        need: Need,
-        preferred_tags: TagColumn = "xpos",
-        pauses: bool = False,
+        self, paths: Sequence[Path], part: Part, need: Need, preferred_tags: TagColumn = "xpos"
     ) -> Iterator[Sentence]:
         """The treebank that a command names, or else the run's part."""
+        if self.uses_split(paths):
+            return self._part(*self._settings(), part, need, preferred_tags)
+        return read_sentences(*self._named(paths, part, preferred_tags), need)
+
+    def bursts(
+        self, paths: Sequence[Path], part: Part, need: Need, preferred_tags: TagColumn = "xpos"
+    ) -> Iterable[Iterable[Input]]:
+        """The same as `read_bursts` gives it."""
+        if self.uses_split(paths):
+            return [
+                self.sentences([], part, "anything" if need == "text" else need, preferred_tags)
+            ]
+        return read_bursts(*self._named(paths, part, preferred_tags), need)
+
+    def _named(
+        self, paths: Sequence[Path], part: Part, tags: TagColumn
+    ) -> tuple[Sequence[Path], Reading, Selection]:
+        """What to read and how. Without paths, a selection is of the whole corpus's files."""
+        reading = self.config.corpus.reading()
         if not paths:
-            corpus, select = self._settings()
-            if self.uses_split(paths):
-                return self._part(corpus, select, part, need, preferred_tags)
-            opened = corpus.open()
+            opened = self._settings()[0].open()
             log.info("Corpus: %s.", opened.name)
             paths, reading = opened.files, opened.reading
-        else:
-            reading = self.config.corpus.reading()
-        reading = replace(reading, preferred_tags=preferred_tags, pauses=pauses)
-        return read_sentences(paths, reading, self.config.named_selection(part), need)
+        return paths, replace(reading, preferred_tags=tags), self.config.named_selection(part)
 
     def given_ids(self, paths: Sequence[Path], need: Need) -> Iterator[str]:
         """The `sent_id`s of what `sentences` reads, if that is files."""

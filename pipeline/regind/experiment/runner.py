@@ -21,9 +21,9 @@ from regind.experiment.plan import Plan, Stage
 from regind.experiment.settings import Config
 from regind.report.page import write_report
 from regind.report.results import DRAWN_NOTE, Curves
+from regind.support.compressed import is_member
 from regind.support.errors import RegindError, counted
 from regind.support.files import digest, digest_text, remove_partial_files
-from regind.support.packed import is_member
 from regind.support.text import STANDARD_STREAM
 from regind.version import VERSION
 

@@ -14,6 +14,7 @@ from regind.treebank.sentence import Sentence, TagColumn
 Scheme = Literal["one", "many"]
 Side = Literal["left", "right"]
 SIDES: tuple[Side, ...] = ("left", "right")
+LEFT, RIGHT = 0, 1  # Their numbers in arrays.
 
 Content = TypeVar("Content")
 Other = TypeVar("Other")
@@ -76,8 +77,8 @@ class Bodies(Mapping[tuple[str | None, Side], Content]):
     def copy(self) -> "Bodies[Content]":
         return Bodies(self.scheme, dict(self.parts), self.roots.copy(), self.tag_column)
 
-    def holding(self, parts: Iterable[Other]) -> "Bodies[Other]":
-        """The same slots, in order, with other contents."""
+    def with_parts(self, parts: Iterable[Other]) -> "Bodies[Other]":
+        """The same slots and roots with other parts, such as an automaton for each sample."""
         held = dict(zip(self.parts, parts, strict=True))
         return Bodies(self.scheme, held, self.roots, self.tag_column)
 

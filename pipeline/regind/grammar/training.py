@@ -26,7 +26,7 @@ def learn_bodies(
         for slot, sample in samples.parts.items()
     ]
     learn = partial(_learn_one, learner)
-    return samples.holding(parallel_map(learn, tasks, "learning", is_users_code(learner)))
+    return samples.with_parts(parallel_map(learn, tasks, "learning", is_users_code(learner)))
 
 
 def sweeps_of(automata: Bodies[Automaton]) -> dict[Slot, Sweep]:

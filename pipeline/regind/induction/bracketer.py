@@ -21,7 +21,7 @@ _Bracketer = Callable[[Sequence[Tags]], Sequence[list[Phrase] | None]]
 
 
 class InducedParser:
-    needs, provides = layers("words", "tags"), layers("phrases")
+    needs, provides = layers("tags"), layers("phrases")
     max_length = MAX_PARSE_LENGTH
 
     def __init__(self, induced: Induced) -> None:

@@ -141,10 +141,8 @@ def _spans(sentences: Sequence[Tags], graph: SpanGraph) -> Iterator[tuple[Tags, 
     """The graph's nodes in order, and then the empty spans."""
     offsets = offsets_of(map(len, sentences))
     owners = np.searchsorted(offsets, graph.starts, side="right") - 1
-    starts, ends = (
-        (graph.starts - offsets[owners]).tolist(),
-        (graph.ends - offsets[owners]).tolist(),
-    )
+    starts = (graph.starts - offsets[owners]).tolist()
+    ends = (graph.ends - offsets[owners]).tolist()
     for owner, start, end in zip(owners.tolist(), starts, ends, strict=True):
         yield sentences[owner], (start, end)
     for tags in sentences:

@@ -6,7 +6,7 @@ from regind.automata.automaton import START, Automaton
 from regind.automata.formats.stored import automaton_to_json, counted_from_json
 from regind.language.class_kneser_ney import ClassKneserNey
 from regind.language.classes import class_names
-from regind.language.columns import GREATEST_COUNT, packed, read_column, require
+from regind.language.columns import GREATEST_COUNT, column_text, read_column, require
 from regind.language.memory import LastArc, LastWords, Memory, Steps, WordAutomaton, WordBeforeLast
 from regind.language.model import SMOOTHERS
 from regind.language.ngram import HIGHEST_ORDER, Ngram
@@ -59,10 +59,10 @@ def read_member(body: Json, vocabulary: Vocabulary, smoothing: Smoothing) -> Smo
 def _ngram_json(memory: LastWords, steps: Steps) -> Json:
     """Even a unigram keeps a last word, which the export needs for its bigrams."""
     columns = {
-        "earlier": [packed(column) for column in steps.states.T[1:]],
-        "previous": packed(steps.previous),
-        "events": packed(steps.events),
-        "uses": packed(steps.uses),
+        "earlier": [column_text(column) for column in steps.states.T[1:]],
+        "previous": column_text(steps.previous),
+        "events": column_text(steps.events),
+        "uses": column_text(steps.uses),
     }
     return {"order": memory.order, "steps": columns}
 
@@ -86,14 +86,16 @@ def _arcs_json(memory: LastArc, steps: Steps) -> Json:
     return {
         "automaton": {
             "settings": automaton.settings,
-            "arcs_per_state": packed(np.bincount(automaton.sources, None, automaton.state_count)),
-            "symbols": packed(automaton.symbols),
-            "targets": packed(automaton.targets),
+            "arcs_per_state": column_text(
+                np.bincount(automaton.sources, None, automaton.state_count)
+            ),
+            "symbols": column_text(automaton.symbols),
+            "targets": column_text(automaton.targets),
         },
         "steps": {
-            "per_arc": packed(np.unique(steps.states, return_counts=True)[1]),
-            "events": packed(steps.events),
-            "uses": packed(steps.uses),
+            "per_arc": column_text(np.unique(steps.states, return_counts=True)[1]),
+            "events": column_text(steps.events),
+            "uses": column_text(steps.uses),
         },
     }
 

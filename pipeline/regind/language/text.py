@@ -11,7 +11,7 @@ import numpy as np
 from regind.automata.sample import String
 from regind.numeric.arrays import Ints
 from regind.numeric.symbols import encode, numbering
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import Sentence, count_of
 
 UNKNOWN_WORD = "<unk>"
 
@@ -82,4 +82,4 @@ def words_of(sentence: Sentence, lowercase: bool) -> String:
 
 def strings_of(sentences: Iterable[Sentence], lowercase: bool) -> list[String]:
     """The words of each sentence, as often as its file counts it."""
-    return [words for each in sentences for words in [words_of(each, lowercase)] * each.count]
+    return [words for each in sentences for words in [words_of(each, lowercase)] * count_of(each)]

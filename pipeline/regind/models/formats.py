@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from regind.annotation.encoder import AS_STORED
+from regind.annotation.options import AS_STORED
 from regind.models import exporting, loading
 from regind.models.exporting import ExportRequest, Target
 from regind.models.loading import ParseOptions, StringScorer
@@ -110,12 +110,13 @@ _WHAT_EXPORTS = (
 
 def checked(parser: Chain, options: ParseOptions, path: Path | None = None) -> Chain:
     """The parser, if it can do what is asked."""
-    if parser.tokenise is None and (options.offsets or options.stop_after or options.abbreviations):
+    is_for_text = options.offsets or options.stop_after or options.abbreviations
+    if is_for_text and "words" not in parser.provides:
         remedy = "--offsets, --stop-after and --abbreviations are for a model from `regind train`."
         raise RegindError("this model has no tokeniser", remedy, path)
-    if parser.tokenise is None and options.encoder != AS_STORED:
+    if options.encoder != AS_STORED and "words" not in parser.provides:
         raise RegindError("this model has no encoder", "Leave out --encoder and --precision.", path)
-    if options.retag and parser.tokenise is None:
+    if options.retag and "tags" in parser.needs:
         raise RegindError("this model has no tagger", "Train one with `regind train`.", path)
     if options.phrases and "phrases" not in parser.provides:
         raise RegindError(

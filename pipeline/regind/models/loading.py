@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from regind.annotation.encoder import AS_STORED, EncoderUse
+from regind.annotation.options import AS_STORED, EncoderUse
 from regind.models.model import Chain
 from regind.parsing.decoders import DecodingRule, automaton_parser
 from regind.support.errors import RegindError, within
@@ -74,10 +74,18 @@ def refined_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
 
 
 def refined_chain(grammar: "RefinedGrammar", confidence: bool = False) -> Chain:
+    from regind.grammar.latent.model import LatentGrammar
     from regind.grammar.refining import knows_words
-    from regind.parsing.refined import parser_of
+    from regind.parsing.automaton_posteriors import AnnotatedParser
+    from regind.parsing.latent_parser import LatentParser
 
-    return replace(Chain.of(parser_of(grammar, confidence)), reads_words=knows_words(grammar))
+    parser = (
+        LatentParser(grammar, confidence)
+        if isinstance(grammar, LatentGrammar)
+        else AnnotatedParser(grammar, confidence)
+    )
+    parser.needs |= {"words"} if knows_words(grammar) else set()
+    return Chain.of(parser)
 
 
 def whole_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
@@ -92,13 +100,14 @@ def chain_of(parser: "WholeParser", options: ParseOptions) -> Chain:
     tokeniser = replace(parser.tokeniser, layout=options.layout, offsets=options.offsets)
     if options.abbreviations:
         tokeniser = tokeniser.with_abbreviations(options.abbreviations)
-    parser = replace(
-        parser.with_phrases(options.phrases, options.function_tags),
-        stop_after=options.stop_after,
-        retag=options.retag,
-        confidence=options.confidence,
-    )
-    return replace(Chain.of(parser), tokenise=tokeniser.sentences)
+    if options.stop_after:
+        parser = parser.without("tags" if options.stop_after == "words" else "heads")
+    elif not options.phrases:
+        parser = parser.without("phrases")
+    elif options.function_tags:
+        parser = parser.with_function_tags()
+    parser = replace(parser, retag=options.retag, confidence=options.confidence)
+    return replace(Chain.of(parser), tokenise=tokeniser.in_bursts)
 
 
 def induced_parser(path: Path, document: Json, options: ParseOptions) -> Chain:
@@ -115,7 +124,7 @@ def relations_parser(path: Path, document: Json, options: ParseOptions) -> Chain
 
     _refuse_posteriors(path, options, "this model gives the main verb's relations")
     labeller = VerbLabeller(read_model(path, document), "best")
-    return replace(Chain.of(labeller, [MainVerbMarker()]), reads_words=labeller.reads_words)
+    return Chain.of(labeller, [MainVerbMarker()])
 
 
 def automaton_scorer(path: Path, document: Json) -> StringScorer:

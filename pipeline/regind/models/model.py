@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, groupby
-from typing import TYPE_CHECKING, Protocol
+from itertools import chain
+from typing import TYPE_CHECKING, Any, Protocol
 
 from regind.support.errors import RegindError, counted
 from regind.support.parallel import batches, stream_map, stream_mapping, workers
 from regind.treebank.component import Component, Layers, layers
-from regind.treebank.masking import requiring_words
-from regind.treebank.sentence import PAUSE, Sentence, TagColumn, raw_document
+from regind.treebank.masking import WordCheck
+from regind.treebank.sentence import Input, RawText, Sentence, TagColumn
 
 if TYPE_CHECKING:
     from regind.parsing.posterior import Posteriors
@@ -48,9 +48,8 @@ class Chain:
     known_tags: frozenset[str]
     tag_column: TagColumn
     max_length: int
-    # From a stream with pieces of raw text to one of sentences, if the model can do that.
-    tokenise: Callable[[Iterable[Sentence]], Iterator[Sentence]] | None = None
-    reads_words: bool = False  # Of a model without a tokeniser. Most go by the tags alone.
+    # From bursts that may hold raw text to bursts of sentences, if the model can do that.
+    tokenise: Callable[[Iterable[Iterable[Input]]], Iterator[Iterator[Sentence]]] | None = None
 
     @classmethod
     def of(cls, parser: Parser, before: Sequence[Component] = ()) -> "Chain":
@@ -61,11 +60,13 @@ class Chain:
         needed = layers()
         for component in reversed(self.components):
             needed = (needed - component.provides) | component.needs
-        return needed - {"words"} if self.tokenise else needed
+        return needed
 
     @property
     def provides(self) -> Layers:
-        return layers().union(*(component.provides for component in self.components))
+        """It provides "words" if it takes raw text."""
+        of_tokeniser = layers("words") if self.tokenise else layers()
+        return of_tokeniser.union(*(component.provides for component in self.components))
 
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         annotated = list(sentences)
@@ -75,19 +76,31 @@ class Chain:
 
 
 def annotate_all(
-    parser: Parser,
-    sentences: Iterable[Sentence],
-    skip_bad: bool = False,
-    report_fallbacks: bool = False,
+    parser: Parser, given: Iterable[Input], skip_bad: bool = False, report_fallbacks: bool = False
 ) -> Iterator[Sentence]:
     """Parse a stream in order, and warn at its end if the tags were mostly strange."""
+    return chain.from_iterable(annotate_bursts(parser, [given], skip_bad, report_fallbacks))
+
+
+def annotate_bursts(
+    parser: Parser, bursts: Iterable[Iterable[Input]], skip_bad: bool, report_fallbacks: bool
+) -> Iterator[Iterator[Sentence]]:
+    """The same for what `read_bursts` gives. Each burst is finished before the next is read."""
     tags: Counter[str] = Counter()
     fallbacks = 0
-    for batch in _annotated_batches(parser, _fit_for(parser, sentences, skip_bad)):
-        for sentence in batch:
+
+    def tallied(parsed: Iterable[list[Sentence]]) -> Iterator[Sentence]:
+        nonlocal fallbacks
+        for sentence in chain.from_iterable(parsed):
             tags.update(sentence.tags)
             fallbacks += sentence.is_fallback and sentence.rank in (None, 1)
-        yield from batch
+            yield sentence
+
+    # A cluster's workers get their sentences cut, and so need no tokeniser.
+    of_words = replace(parser, tokenise=None) if isinstance(parser, Chain) else parser
+    with stream_mapping(of_words.annotate) as mapped:
+        for burst in _fit_for(parser, bursts, skip_bad):
+            yield tallied(mapped(batches_by_work(burst)))
     if fallbacks and report_fallbacks:
         log.info("%s had no parse and took the fallback.", counted(fallbacks, "sentence"))
     tags.pop("_", None)
@@ -103,32 +116,29 @@ def annotate_all(
         )
 
 
-def all_posteriors(parser: Chain, sentences: Iterable[Sentence]) -> Iterator["Posteriors"]:
+def all_posteriors(parser: Chain, given: Iterable[Input]) -> Iterator["Posteriors"]:
     """The probability of each arc of each sentence, in order."""
     of_batch = getattr(parser.components[-1], "all_posteriors", None)
     if of_batch is None:
         remedy = "Take a grammar of automata, or a model from `refine` or `train`."
         raise RegindError("this model has no arc posteriors", remedy)
-    whole = within_limit(_fit_for(parser, sentences, False), parser.max_length, False)
+    sentences = chain.from_iterable(_fit_for(parser, [given], False))
+    whole = within_limit(sentences, parser.max_length, False)
     return chain.from_iterable(stream_map(of_batch, batches_by_work(whole)))
 
 
-def _fit_for(parser: Parser, sentences: Iterable[Sentence], skip_bad: bool) -> Iterable[Sentence]:
-    """Cut into sentences, or checked for what the parser needs."""
+def _fit_for(
+    parser: Parser, bursts: Iterable[Iterable[Any]], skip_bad: bool
+) -> Iterator[Iterator[Sentence]]:
+    """Each burst cut into sentences, or checked for what the parser needs."""
+    check = WordCheck("this model")
+    if "words" in parser.needs and isinstance(parser, Chain):
+        bursts = map(check.passing, bursts)
     if isinstance(parser, Chain) and parser.tokenise:  # It cuts long sentences itself.
-        return parser.tokenise(requiring_words(sentences, "this parser"))
-    if isinstance(parser, Chain) and parser.reads_words:
-        sentences = requiring_words(sentences, "this model")
-    return within_limit(sentences, parser.max_length, skip_bad)
-
-
-def _annotated_batches(parser: Parser, sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
-    """At a pause in the input, all that is under way is finished and given out."""
-    if isinstance(parser, Chain):
-        parser = replace(parser, tokenise=None)  # A cluster's workers get their sentences cut.
-    with stream_mapping(parser.annotate) as mapped:
-        for is_pause, some in groupby(sentences, lambda each: each is PAUSE):
-            yield from [[PAUSE]] if is_pause else mapped(batches_by_work(some))
+        yield from parser.tokenise(bursts)
+    else:
+        yield from (within_limit(burst, parser.max_length, skip_bad) for burst in bursts)
+    check.finish()
 
 
 def annotate_texts(
@@ -145,7 +155,7 @@ def annotate_texts(
 
 
 def _annotate_group(parser: Chain, texts: dict[str, str]) -> list[tuple[str, list[Sentence]]]:
-    pieces = [piece for name, text in texts.items() for piece in raw_document(text, name)]
+    pieces = [RawText(text, name) for name, text in texts.items()]
     parsed: dict[str, list[Sentence]] = {name: [] for name in texts}
     with workers(jobs=1):
         for sentence in annotate_all(parser, pieces):

@@ -14,7 +14,8 @@ from regind.resources import PACKAGE
 
 log = logging.getLogger(__name__)
 
-_IS_TRIED = numba.__version__.startswith("0.68.")  # Some short cuts lean on its internals.
+# Only this version is changed in any way. With another, kernels have the stock compiler and cache.
+_IS_KNOWN_NUMBA = numba.__version__.startswith("0.68.")
 _USUAL_OPTIONS = {"nogil": True, "cache": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _OUR_IMPORT = re.compile(rb"^from (regind\.[\w.]+) import", re.MULTILINE)
 
@@ -34,7 +35,7 @@ def inlined(function: Function) -> Function:
     """A kernel that only other kernels call, and that is small enough to copy into them."""
     options = {"forceinline": True, "no_cpython_wrapper": True, "cache": False}
     helper: Any = compile_with(_nrt=False, **options)(function)
-    if _IS_TRIED and hasattr(helper, "get_call_template"):  # Not if compiling is switched off.
+    if _IS_KNOWN_NUMBA and hasattr(helper, "get_call_template"):  # Compiling may be off.
         helper.get_call_template = partial(_for_any_value, helper.get_call_template)
     return cast(Function, helper)
 
@@ -59,37 +60,28 @@ def _for_any_value(template: Callable[..., Any], types: Any, named: Any) -> Any:
     return template(tuple(map(numba.types.unliteral, types)), named)
 
 
-def _quick_compiler(*arguments: Any) -> Any:
-    """It is imported late, since numba's compiler is slow to load and seldom needed."""
-    from regind.numeric.quick_compiler import QuickCompiler
-
-    return QuickCompiler(*arguments)
-
-
 def compile_with(**options: Any) -> Callable[[Function], Function]:
     """A decorator for kernels with other needs, such as allocation or `fastmath`."""
 
     def decorate(function: Function) -> Function:
-        chosen = _USUAL_OPTIONS | options
-        if _IS_TRIED and options.get("_nrt") is False:
-            chosen["pipeline_class"] = _quick_compiler
         try:
-            compiled = numba.njit(**chosen)(function)
+            compiled = numba.njit(**_USUAL_OPTIONS | options)(function)
         except RuntimeError:  # No folder can hold the cache: compile in every process.
-            return cast(Function, numba.njit(**{**chosen, "cache": False})(function))
-        # numba looks at a kernel's own file only, though it copies in code from others.
-        if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
-            index._source_stamp = index._source_stamp, _sources_digest(function.__module__)
-            if _IS_TRIED:
-                compiled._cache.load_overload = partial(_load_quickly, compiled._cache)
-            # Whatever is wrong with the cache, it is only a miss.
-            index._load_index = partial(_or_else, dict, index._load_index)
-            for name in ("load_overload", "save_overload"):
-                method = getattr(compiled._cache, name)
-                setattr(compiled._cache, name, partial(_or_else, lambda: None, method))
+            compiled = numba.njit(**_USUAL_OPTIONS | options | {"cache": False})(function)
+        if _IS_KNOWN_NUMBA and hasattr(getattr(compiled, "_cache", None), "_cache_file"):
+            _improve_cache(compiled._cache, function.__module__)
         return cast(Function, compiled)
 
     return decorate
+
+
+def _improve_cache(stored: Any, module: str) -> None:
+    """Make it notice changes to the files that a kernel copies from, and take damage for a miss."""
+    index = stored._cache_file
+    index._source_stamp = index._source_stamp, _sources_digest(module)
+    index._load_index = partial(_or_else, dict, index._load_index)
+    stored.load_overload = partial(_or_else, lambda: None, partial(_load_quickly, stored))
+    stored.save_overload = partial(_or_else, lambda: None, stored.save_overload)
 
 
 def _load_quickly(stored: Any, signature: Any, context: Any) -> Any:

@@ -5,7 +5,7 @@ attributes, with spaces between; it makes a feature for each row to which all of
 """
 
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from regind.numeric.arrays import Flags, Floats, Ints
+from regind.numeric.arrays import Flags, Floats, Ints, offsets_of
 from regind.numeric.compiled import inlined, kernel
 from regind.numeric.descent import Best, SparseWeights
 from regind.numeric.log_linear import (
@@ -142,6 +142,7 @@ class HashedModel:
     templates: tuple[str, ...]
     keys: Keys  # [feature]
     weights: SparseWeights
+    label_count: int  # A ranker has one.
 
     @cached_property
     def _index(self) -> KeyIndex:
@@ -155,9 +156,9 @@ class HashedModel:
         return np.bincount(owners, self.weights.values, len(sizes)).astype(np.float64)
 
     @cached_property
-    def _dense_weights(self) -> dict[int, SparseWeights]:
-        """By the number of labels, which the first large batch tells."""
-        return {}
+    def _weights_with_dense_runs(self) -> SparseWeights:
+        """The same weights in a layout that is quicker for many rows, but takes time to make."""
+        return with_dense_runs(self.weights, self.label_count)[0]
 
     def features(self, attributes: Attributes) -> Keys:
         return feature_keys(self.templates, attributes)
@@ -170,42 +171,46 @@ class HashedModel:
         allowed: tuple[Flags, Ints] | None = None,
     ) -> Best:
         """[row, rank] the likeliest classes. `best_classes` explains `allowed`."""
-        weights = self.weights
-        if len(features) >= _MANY_ROWS:
-            if (labels := symbol_count(classes)) not in self._dense_weights:
-                self._dense_weights[labels] = with_dense_runs(weights, labels)[0]
-            weights = self._dense_weights[labels]
+        weights = self._weights_with_dense_runs if len(features) >= _MANY_ROWS else self.weights
         return best_classes(weights, _rows(self._index(features)), classes, count, allowed)
 
     def rank(self, features: Keys, groups: Ints, priors: Floats) -> Floats:
         """[row] its probability within its group."""
         return rank(self._rank_weights, _rows(self._index(features)), groups, priors)
 
+    def choose(self, attributes: Attributes, sizes: Iterable[int]) -> list[int]:
+        """[group] the index of its best row, for groups of so many rows each."""
+        features, groups = self.features(attributes), offsets_of(sizes)
+        scores = self.rank(features, groups, np.zeros(len(features))).tolist()
+        of_groups = (scores[start:end] for start, end in pairwise(groups.tolist()))
+        return [own.index(max(own)) for own in of_groups]
+
     def arrays(self) -> dict[str, NDArray[Any]]:
         sizes = np.diff(self.weights.offsets[:-1]).astype(np.uint16)
-        labels, values = (
-            self.weights.labels.astype(np.uint16),
-            self.weights.values.astype(np.float16),
-        )
+        labels = self.weights.labels.astype(np.uint16)
+        values = self.weights.values.astype(np.float16)
         return {"keys": self.keys, "sizes": sizes, "labels": labels, "values": values}
 
     @classmethod
     def from_arrays(
-        cls, templates: Sequence[str], arrays: Callable[[str], NDArray[Any]], label_count: int
+        cls, templates: Sequence[str], arrays: Mapping[str, NDArray[Any]], classes: Encoded | None
     ) -> "HashedModel":
         """Raises ValueError unless they make a model; kernels do not check their indices."""
-        keys, sizes, labels, values = map(arrays, ("keys", "sizes", "labels", "values"))
+        keys, sizes, labels, values = (
+            arrays[name] for name in ("keys", "sizes", "labels", "values")
+        )
+        label_count = symbol_count(classes) if classes else 1
         if [each.dtype.name for each in (keys, sizes, labels)] != ["uint32", "uint16", "uint16"]:
             raise ValueError("an array has the wrong type")
-        if not keys.shape == sizes.shape == (len(keys),) or {labels.shape, values.shape} != {
-            (sizes.sum(),)
-        }:
+        for_each_feature = keys.shape == sizes.shape == (len(keys),)
+        if not (for_each_feature and labels.shape == values.shape == (sizes.sum(),)):
             raise ValueError("an array has the wrong shape")
         values = values.astype(np.float64)
         if (labels >= label_count).any() or not np.isfinite(values).all() or not keys.all():
             raise ValueError("a weight is no number, or has no label or no feature")
         offsets = np.cumsum(np.concatenate(([0], sizes, [0])), dtype=np.int64)
-        return cls(tuple(templates), keys, SparseWeights(offsets, labels.astype(np.int32), values))
+        weights = SparseWeights(offsets, labels.astype(np.int32), values)
+        return cls(tuple(templates), keys, weights, label_count)
 
 
 def train_classes(
@@ -219,24 +224,26 @@ def train_classes(
     """A classifier of the rows. `features` may take much of the memory, and is used up."""
     keys, rows = _numbered(features, descent.least_count)
     weights = fit_classes(rows, len(keys), truth, classes, descent, seed)
-    return _compact(templates, keys, weights, descent.rate)
+    return HashedModel(templates, *_compact(keys, weights, descent.rate), symbol_count(classes))
 
 
 def train_ranking(
     templates: tuple[str, ...],
     features: Keys,
     groups: Ints,
-    truth: Ints,
-    priors: Floats,
+    answers: Sequence[int] | Ints,
     descent: Descent,
     seed: int,
+    priors: Floats | None = None,
 ) -> HashedModel:
-    """A ranker within the groups of rows. `features` is used up."""
+    """A ranker within the groups of rows, each of whose `answers` is the index of its right row."""
+    truth = groups[:-1] + np.asarray(answers, np.int64)
+    priors = np.zeros(len(features)) if priors is None else priors
     keys, rows = _numbered(features, descent.least_count)
     values = fit_ranking(rows, len(keys), groups, truth, priors, descent, seed)[:-1]
     offsets = np.minimum(np.arange(len(keys) + 2), len(keys))
     weights = SparseWeights(offsets, np.zeros(len(keys), np.int32), values)
-    return _compact(templates, keys, weights, descent.rate)
+    return HashedModel(templates, *_compact(keys, weights, descent.rate), label_count=1)
 
 
 def _rows(places: Ints) -> Encoded:
@@ -270,14 +277,10 @@ def _common_keys(features: Keys, least_count: int) -> Keys:
     return np.concatenate(common)
 
 
-def _compact(
-    templates: tuple[str, ...], keys: Keys, weights: SparseWeights, rate: float
-) -> HashedModel:
+def _compact(keys: Keys, weights: SparseWeights, rate: float) -> tuple[Keys, SparseWeights]:
     """As it will be stored, so that a model gives the same answers after it is read back."""
     kept = abs(weights.values) >= _LEAST_STEPS * rate
     sizes = np.diff(np.append(0, np.cumsum(kept))[weights.offsets[:-1]])
     offsets = np.cumsum(np.concatenate(([0], sizes[sizes > 0], [0])))
     values = weights.values[kept].astype(np.float16).astype(np.float64)
-    return HashedModel(
-        templates, keys[sizes > 0], SparseWeights(offsets, weights.labels[kept], values)
-    )
+    return keys[sizes > 0], SparseWeights(offsets, weights.labels[kept], values)

@@ -398,10 +398,7 @@ def _add_to_rows(
 
 @inlined
 def set_smoothed_product(
-    target: Floats,
-    counts: tuple[Floats, ...],
-    priors: tuple[Any, ...],
-    scales: tuple[Floats, ...],
+    target: Floats, counts: tuple[Floats, ...], priors: tuple[Any, ...], scales: tuple[Floats, ...]
 ) -> Any:
     """target[j] = Π of three (counts[j] + prior) · Π of two scales[j]. Gives their sum."""
     sums = zero = _narrow()

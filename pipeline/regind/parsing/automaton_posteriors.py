@@ -44,10 +44,12 @@ class InsideOutside:
         self._local = PerThread()
 
     def numbers(self, labels: Sequence[str]) -> Ints:
+        """The labels as the tables number them."""
         unknown = len(self.tag_numbers)
         return np.array([self.tag_numbers.get(label, unknown) for label in labels], np.int64)
 
     def unannotated(self, symbols: Sequence[str]) -> Nodes:
+        """The nodes of a sentence in which each word has one label."""
         tags, (words, under) = self.numbers(symbols), _one_node_a_word(len(symbols))
         return Nodes(tags, words, tags, under)
 
@@ -73,6 +75,7 @@ class InsideOutside:
         return log2_total, arcs
 
     def _chart(self, nodes: Nodes, cells: int) -> Chart:
+        """The thread's chart, made anew if it is too small for these nodes or so many cells."""
         chart: Chart | None = getattr(self._local, "chart", None)
         room = (len(chart.live) // 2, len(chart.factors), len(chart.values)) if chart else (0, 0, 0)
         needed = tuple(map(max, room, (len(nodes.words), len(nodes.tags), cells)))
@@ -87,7 +90,7 @@ def _one_node_a_word(length: int) -> tuple[Ints, Ints]:
 
 
 class AutomatonPosteriorParser(PosteriorParser):
-    """Unless told to `smooth`, it turns to the smoothed grammar only where it has no parse."""
+    """Posteriors of a plain grammar, which is smoothed if told to, or where it has no parse."""
 
     def __init__(self, grammar: Grammar, confidence: bool = False, smooth: bool = False) -> None:
         super().__init__(frozenset(grammar.tags), grammar.automata.tag_column, confidence)
@@ -103,7 +106,7 @@ class AutomatonPosteriorParser(PosteriorParser):
         nodes = self._first.unannotated(sentence.tags)
         if (arcs := self._first.posteriors(sentence, nodes)) is not None:
             return Posteriors(arcs)
-        return Posteriors(_certain(self._fallback.posteriors(sentence, nodes)), fallback=True)
+        return Posteriors(_required(self._fallback.posteriors(sentence, nodes)), fallback=True)
 
 
 class ConfidentViterbiParser(AutomatonPosteriorParser):
@@ -119,7 +122,7 @@ class ConfidentViterbiParser(AutomatonPosteriorParser):
 
 
 class AnnotatedParser(PosteriorParser):
-    """Always smoothed: the samples of split tags are too small to rule anything out."""
+    """The parser of a lexical or parent split. It is always smoothed, as its samples are small."""
 
     def __init__(self, grammar: AnnotatedGrammar, confidence: bool = False) -> None:
         tags = frozenset(map(plain_tag, grammar.labels))
@@ -131,14 +134,15 @@ class AnnotatedParser(PosteriorParser):
         nodes = self._sums.unannotated(self.grammar.symbols(sentence))
         if self.grammar.annotation == "parent":
             nodes = self._by_parent(sentence.tags, nodes.tags)
-        return Posteriors(_certain(self._sums.posteriors(sentence, nodes)))
+        return Posteriors(_required(self._sums.posteriors(sentence, nodes)))
 
     def _by_parent(self, tags: Sequence[str], numbers: Ints) -> Nodes:
         """A node for each label that some head in the sentence would give a word."""
-        kinds = numbering(dict.fromkeys((ROOT_NOTE, *tags)))
+        kinds = numbering(dict.fromkeys((ROOT_NOTE, *tags)))  # The sentence's distinct tags.
         table = [self.grammar.label(tag, head) for tag in kinds for head in kinds]
         of_word, words = np.array([kinds[tag] for tag in tags]), np.arange(len(tags))
         of_head = np.where(np.eye(len(tags), dtype=bool), kinds[ROOT_NOTE], of_word)
+        # [word, head] the label, and then the number of the distinct pair of word and label.
         labels = self._sums.numbers(table).reshape(len(kinds), -1)[of_word[:, None], of_head]
         size = len(self._sums.tag_numbers) + 1
         distinct, under = np.unique(words[:, None] * size + labels, return_inverse=True)
@@ -146,7 +150,7 @@ class AnnotatedParser(PosteriorParser):
         return Nodes(numbers, distinct // size, distinct % size, by_head)
 
 
-def _certain(arcs: Floats | None) -> Floats:
+def _required(arcs: Floats | None) -> Floats:
     if arcs is None:
         raise ArithmeticError("a smoothed grammar gave a sentence no probability")
     return arcs

@@ -1,8 +1,7 @@
 """The k most probable trees under a deterministic grammar of automata."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -11,15 +10,12 @@ from regind.numeric.compiled import with_fixed_types
 from regind.numeric.symbols import encode
 from regind.parsing.best_trees_chart import OUT_OF_ROOM, Derivations, best_trees, new_derivations
 from regind.parsing.score_tables import UNITS_PER_BIT, require_deterministic
-from regind.parsing.viterbi import Decoder, Parse, length_limit
+from regind.parsing.viterbi import Decoder, Parse, ViterbiParser
 from regind.support.errors import RegindError
-from regind.support.parallel import PerThread
-from regind.treebank.component import layers
 from regind.treebank.sentence import (
     LOG2_COMMENT,
     NEW_DOCUMENT,
     NEW_PARAGRAPH,
-    PAUSE,
     RANK_COMMENT,
     Sentence,
 )
@@ -33,11 +29,12 @@ _best_trees = with_fixed_types(best_trees)
 
 
 class RankingDecoder(Decoder):
+    """The k best parses under one set of tables."""
+
     def __init__(self, grammar: Grammar, smooth: bool = False) -> None:
         remedy = "So its best trees cannot be listed. Take its arc posteriors, or another learner."
         require_deterministic(grammar, remedy)
         super().__init__(grammar, smooth)
-        self._own = PerThread()
 
     def best(self, tags: Sequence[str], wanted: int) -> list[Parse]:
         """Fewer if there are no more, and none if the grammar does not generate the tags."""
@@ -55,31 +52,27 @@ class RankingDecoder(Decoder):
                 return list(map(Parse, heads[:found].tolist(), bits.tolist()))
 
     def _space(self, derivations: int, length: int) -> Derivations:
+        """The thread's working space, made anew if it is too small."""
         if derivations > _MOST_DERIVATIONS:
             raise RegindError("so many parses would take more than 2 GB", "Ask for fewer.")
-        space, longest = getattr(self._own, "space", (None, 0))
+        space, longest = getattr(self._local, "space", (None, 0))
         if space is None or derivations > len(space.records) or length > longest:
             longest = max(length, longest)
             space = new_derivations(derivations, longest)
-            self._own.space = space, longest
+            self._local.space = space, longest
         return space
 
 
-class RankingParser:
+class RankingParser(ViterbiParser):
     """Gives several copies of each sentence, each with a tree, its rank and its probability."""
 
-    needs, provides = layers("words", "tags"), layers("heads")
+    decoder = RankingDecoder
+    _first: RankingDecoder
+    _fallback: RankingDecoder
 
     def __init__(self, grammar: Grammar, count: int, smooth: bool = False) -> None:
-        self.grammar, self.count = grammar, count
-        self.known_tags = frozenset(grammar.tags)
-        self.tag_column = grammar.automata.tag_column
-        self.max_length = length_limit(grammar)
-        self._first = RankingDecoder(grammar, smooth)
-
-    @cached_property
-    def _fallback(self) -> RankingDecoder:
-        return RankingDecoder(self.grammar, smooth=True)
+        super().__init__(grammar, smooth)
+        self.count = count
 
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         return [ranked for sentence in sentences for ranked in self._ranked(sentence)]
@@ -92,18 +85,18 @@ class RankingParser:
             yield replace(bare, heads=parse.heads, comments=[*bare.comments, *own])
 
 
-def with_ranks_in_ids(ranked: Iterable[Sentence]) -> Iterator[Sentence]:
+class RankedIds:
     """CoNLL-U lets no ID be repeated, so the second parse of sentence 7 becomes 7#2."""
-    number = 0
-    for sentence in ranked:
-        if sentence is not PAUSE:
-            number += sentence.rank == 1
-            matches = list(map(ID_COMMENT.match, sentence.comments))
-            name = next((match[1] for match in matches if match), str(number))
-            others = [
-                comment
-                for comment, match in zip(sentence.comments, matches, strict=True)
-                if not match and (sentence.rank == 1 or not comment.startswith(_OPENINGS))
-            ]
-            sentence.comments = [*others, f"# sent_id = {name}#{sentence.rank}"]
-        yield sentence
+
+    _number = 0
+
+    def __call__(self, ranked: Sentence) -> Sentence:
+        self._number += ranked.rank == 1
+        matches = list(map(ID_COMMENT.match, ranked.comments))
+        name = next((match[1] for match in matches if match), str(self._number))
+        others = [
+            comment
+            for comment, match in zip(ranked.comments, matches, strict=True)
+            if not match and (ranked.rank == 1 or not comment.startswith(_OPENINGS))
+        ]
+        return replace(ranked, comments=[*others, f"# sent_id = {name}#{ranked.rank}"])

@@ -1,15 +1,15 @@
 """The k best trees from a filled Viterbi chart, lazily (Huang and Chiang 2005, algorithm 3).
 
 An item's derivations are found one at a time, best first, and only when something above needs the
-next. A derivation is a way to build the item, with a derivation of each of its parts:
+next. A derivation is one hyperedge below, with a derivation of each of its parts:
 
-    tree                   = root + done[left] + done[right]
-    done[head, width]      = complete[head, width, state] + stop
-    complete[head, width]  = attachment[head, distance] + done[dependent's far side]
-    attachment[head]       = complete[head, narrower] + done[dependent's facing side] + arc
+    tree                   = root + stopped[left] + stopped[right]
+    stopped[head, width]   = complete[head, width, state] + stop
+    complete[head, width]  = incomplete[head, distance] + stopped[dependent's far side]
+    incomplete[head]       = complete[head, narrower] + stopped[dependent's facing side] + arc
 
-An item's candidates wait in a heap, which starts with every way to build it from its parts' best.
-When one is taken, it is followed by the same way with one part's next best. A deterministic
+An item's candidates wait in a heap, which starts with each of its hyperedges over its parts' best.
+When one is taken, it is followed by the same hyperedge with one part's next best. A deterministic
 grammar has one derivation for each tree, so the trees are distinct.
 """
 
@@ -17,24 +17,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regind.grammar.bodies import LEFT, RIGHT
 from regind.numeric.arrays import Ints
 from regind.numeric.compiled import inlined, kernel
-from regind.parsing.score_tables import ScoreTables
-from regind.parsing.viterbi_chart import (
-    DISTANCE,
-    LEFT,
-    LIVE,
-    POSSIBLE,
-    RIGHT,
-    SCORE,
-    ViterbiChart,
-    arcs_for,
-    beside,
-)
+from regind.parsing.score_tables import POSSIBLE, ScoreTables
+from regind.parsing.viterbi_chart import DISTANCE, LIVE, SCORE, ViterbiChart, arcs_for, word_at
 
 OUT_OF_ROOM = -1
 
-_TREE, _DONE, _COMPLETE, _ATTACHMENT = range(4)  # The kinds of item.
+_TREE, _STOPPED, _COMPLETE, _INCOMPLETE = range(4)  # The kinds of item.
 _NONE, _NOT_YET_KNOWN = -1, -2
 _SCATTER = 0x1E3779B97F4A7C15
 
@@ -79,14 +70,14 @@ def best_trees(
 ) -> int:
     """Fill in heads[rank, word] and scores[rank]. Gives how many there are, or OUT_OF_ROOM."""
     search = _Search(tables, chart, tags, space.records, space.used, space.slots, space.stack)
-    space.used[0], most_ways = 0, len(tags)
+    space.used[0], most_edges = 0, len(tags)
     for side in range(2):
         for head in range(len(tags)):
-            most_ways = max(most_ways, len(tags) * chart.live_count[side, head])
-    limit = len(space.records) - 2 * most_ways - 2  # One step opens at most two items.
+            most_edges = max(most_edges, len(tags) * chart.live_count[side, head])
+    limit = len(space.records) - 2 * most_edges - 2  # One step opens at most two items.
     if limit < 0:
         return OUT_OF_ROOM
-    tree = _best(search, _code(_TREE, 0, 0, 0, 0))
+    tree = _best(search, _item_code(_TREE, 0, 0, 0, 0))
     for rank in range(len(scores)):
         if tree == _NONE:
             return rank
@@ -100,13 +91,14 @@ def best_trees(
 
 
 @inlined
-def _code(kind: int, side: int, head: int, width: int, index: int) -> int:
-    """An item as one number. `index` is that of a live state, or of an attachment."""
+def _item_code(kind: int, side: int, head: int, width: int, index: int) -> int:
+    """An item as one number. `index` is that of a live state, or of an incomplete span."""
     return ((index << 12 | width) << 12 | head) << 4 | side << 3 | kind << 1 | 1
 
 
 @inlined
 def _decoded(item: int) -> tuple[int, int, int, int, int]:
+    """The kind, side, head, width and index in an `_item_code`."""
     return item >> 1 & 3, item >> 3 & 1, item >> 4 & 0xFFF, item >> 16 & 0xFFF, item >> 28
 
 
@@ -118,9 +110,9 @@ def _find_next_best(search: _Search, first: int, limit: int) -> bool:
     while waiting:
         if search.used[0] > limit:
             return False
-        own = stack[waiting - 1]
-        part, other = _part(search, own, _PART), _part(search, own, _OTHER_PART)
-        # So that no pair comes twice, the first part moves on only beside the other's best.
+        derivation = stack[waiting - 1]
+        part, other = _part(search, derivation, _PART), _part(search, derivation, _OTHER_PART)
+        # So that no pair comes twice, the first part moves on only word_at the other's best.
         if other != _NONE and records[other, _SLOT] == _NONE:
             part = _NONE
         if part != _NONE and records[part, _NEXT_BEST] == _NOT_YET_KNOWN:
@@ -128,37 +120,44 @@ def _find_next_best(search: _Search, first: int, limit: int) -> bool:
         elif other != _NONE and records[other, _NEXT_BEST] == _NOT_YET_KNOWN:
             stack[waiting], waiting = other, waiting + 1
         else:
-            heap = _with_successor(search, records[own, _HEAP], own, _PART, part)
-            heap = _with_successor(search, heap, own, _OTHER_PART, other)
-            records[own, _NEXT_BEST], waiting = _taken(records, heap), waiting - 1
+            heap = _with_successor(search, records[derivation, _HEAP], derivation, _PART, part)
+            heap = _with_successor(search, heap, derivation, _OTHER_PART, other)
+            records[derivation, _NEXT_BEST], waiting = _pop_best(records, heap), waiting - 1
     return True
 
 
 @inlined
-def _with_successor(search: _Search, heap: int, own: int, field: int, part: int) -> int:
-    """The heap, with a derivation like `own` but for the next best of one part."""
+def _with_successor(search: _Search, heap: int, derivation: int, field: int, part: int) -> int:
+    """The heap, with a derivation like `derivation` but for the next best of one part."""
     records = search.records
     if part == _NONE or records[part, _NEXT_BEST] == _NONE:
         return heap
     worse = records[part, _NEXT_BEST]
-    score = records[own, _SCORE] - records[part, _SCORE] + records[worse, _SCORE]
-    new = _new(search, records[own, _ITEM], score, records[own, _PART], records[own, _OTHER_PART])
+    score = records[derivation, _SCORE] - records[part, _SCORE] + records[worse, _SCORE]
+    new = _new_derivation(
+        search,
+        records[derivation, _ITEM],
+        score,
+        records[derivation, _PART],
+        records[derivation, _OTHER_PART],
+    )
     records[new, field] = worse
     return _merged(records, heap, new)
 
 
 @kernel
 def _write_heads(search: _Search, tree: int, heads: Ints, limit: int) -> bool:
+    """Walk down a tree's derivation, and note each word's head. False if there is no room."""
     records, stack, waiting = search.records, search.stack, 1
     stack[0] = tree
     while waiting:
         if search.used[0] > limit:
             return False
         waiting -= 1
-        own = stack[waiting]
-        part, other = _part(search, own, _PART), _part(search, own, _OTHER_PART)
-        kind, _, head, _, _ = _decoded(records[own, _ITEM])
-        if kind in (_TREE, _ATTACHMENT):  # The other part is a side of the root or the dependent.
+        derivation = stack[waiting]
+        part, other = _part(search, derivation, _PART), _part(search, derivation, _OTHER_PART)
+        kind, _, head, _, _ = _decoded(records[derivation, _ITEM])
+        if kind in (_TREE, _INCOMPLETE):  # The other part is a side of the root or the dependent.
             heads[_decoded(records[other, _ITEM])[2]] = 0 if kind == _TREE else head + 1
         for below in (part, other):
             if below != _NONE and _decoded(records[below, _ITEM])[3]:
@@ -167,15 +166,16 @@ def _write_heads(search: _Search, tree: int, heads: Ints, limit: int) -> bool:
 
 
 @inlined
-def _part(search: _Search, own: int, field: int) -> int:
-    if search.records[own, field] < _NONE:
-        search.records[own, field] = _best(search, -search.records[own, field])
-    return int(search.records[own, field])
+def _part(search: _Search, derivation: int, field: int) -> int:
+    """The derivation of one part. If only its item is known so far, that item's best."""
+    if search.records[derivation, field] < _NONE:
+        search.records[derivation, field] = _best(search, -search.records[derivation, field])
+    return int(search.records[derivation, field])
 
 
 @kernel
 def _best(search: _Search, item: int) -> int:
-    """An item's best derivation. The first time, all the ways to build it go into its heap."""
+    """An item's best derivation. The first time, all its hyperedges go into its heap."""
     records, slots = search.records, search.slots
     slot = (item * _SCATTER >> 32) & (len(slots) - 1)
     while slots[slot] < search.used[0] and records[slots[slot], _SLOT] == slot:
@@ -184,84 +184,88 @@ def _best(search: _Search, item: int) -> int:
         slot = (slot + 1) & (len(slots) - 1)
     first, kind = search.used[0], _decoded(item)[0]
     if kind == _TREE:
-        _ways_to_root(search, item)
-    elif kind == _DONE:
-        _ways_to_stop(search, item)
+        _offer_trees(search, item)
+    elif kind == _STOPPED:
+        _offer_stopped(search, item)
     elif kind == _COMPLETE:
-        _ways_to_complete(search, item)
+        _offer_complete(search, item)
     else:
-        _ways_to_attach(search, item)
+        _offer_incomplete(search, item)
     heap = _NONE
-    for way in range(first, search.used[0]):
-        heap = _merged(records, heap, way)
-    best = _taken(records, heap)
+    for candidate in range(first, search.used[0]):
+        heap = _merged(records, heap, candidate)
+    best = _pop_best(records, heap)
     if best != _NONE:
         slots[slot], records[best, _SLOT] = best, slot
     return best
 
 
 @inlined
-def _ways_to_root(search: _Search, item: int) -> None:
-    done, last = search.chart.done, len(search.tags) - 1
+def _offer_trees(search: _Search, item: int) -> None:
+    stopped, last = search.chart.stopped, len(search.tags) - 1
     for head in range(last + 1):
-        sides = done[LEFT, head, head] + done[RIGHT, head, last - head]
-        left, right = _code(_DONE, LEFT, head, head, 0), _code(_DONE, RIGHT, head, last - head, 0)
+        sides = stopped[LEFT, head, head] + stopped[RIGHT, head, last - head]
+        left = _item_code(_STOPPED, LEFT, head, head, 0)
+        right = _item_code(_STOPPED, RIGHT, head, last - head, 0)
         _offer(search, item, sides + search.tables.root[search.tags[head]], -left, -right)
 
 
 @inlined
-def _ways_to_stop(search: _Search, item: int) -> None:
+def _offer_stopped(search: _Search, item: int) -> None:
     (_, side, head, width, _), chart, tables = _decoded(item), search.chart, search.tables
     stops = tables.first_state[tables.automaton[side, search.tags[head]]]
     start, end = chart.rows[side, head, width, 0], chart.rows[side, head, width, 1]
     for index in range(end - start):
         score = chart.complete[start + index] + tables.stop[stops + chart.live[side, head, index]]
-        _offer(search, item, score, -_code(_COMPLETE, side, head, width, index), _NONE)
+        _offer(search, item, score, -_item_code(_COMPLETE, side, head, width, index), _NONE)
 
 
 @inlined
-def _ways_to_complete(search: _Search, item: int) -> None:
+def _offer_complete(search: _Search, item: int) -> None:
     (_, side, head, width, index), chart = _decoded(item), search.chart
     if not width:
         _offer(search, item, 0, _NONE, _NONE)
-    attachments = chart.attachments[side, head]
-    for number in range(chart.attachment_count[side, head]):
-        distance = attachments[number, DISTANCE]
+    incomplete = chart.incomplete[side, head]
+    for number in range(chart.incomplete_count[side, head]):
+        distance = incomplete[number, DISTANCE]
         if distance > width:
             break
-        if attachments[number, LIVE] == index:
-            dependent = beside(side, head, distance)
-            score = attachments[number, SCORE] + chart.done[side, dependent, width - distance]
-            attached = _code(_ATTACHMENT, side, head, distance, number)
-            far = _code(_DONE, side, dependent, width - distance, 0)
+        if incomplete[number, LIVE] == index:
+            dependent = word_at(side, head, distance)
+            score = incomplete[number, SCORE] + chart.stopped[side, dependent, width - distance]
+            attached = _item_code(_INCOMPLETE, side, head, distance, number)
+            far = _item_code(_STOPPED, side, dependent, width - distance, 0)
             _offer(search, item, score, -attached, -far)
 
 
 @inlined
-def _ways_to_attach(search: _Search, item: int) -> None:
+def _offer_incomplete(search: _Search, item: int) -> None:
     (_, side, head, distance, number), chart, tables = _decoded(item), search.chart, search.tables
-    dependent, live = beside(side, head, distance), chart.live[side, head]
+    dependent, live = word_at(side, head, distance), chart.live[side, head]
     cells, share = arcs_for(tables, search.tags, side, head, dependent)
-    reached = live[chart.attachments[side, head, number, LIVE]]
+    reached = live[chart.incomplete[side, head, number, LIVE]]
     for width in range(distance):
-        rest = chart.done[1 - side, dependent, distance - 1 - width] + share
-        facing = _code(_DONE, 1 - side, dependent, distance - 1 - width, 0)
+        rest = chart.stopped[1 - side, dependent, distance - 1 - width] + share
+        facing = _item_code(_STOPPED, 1 - side, dependent, distance - 1 - width, 0)
         start, end = chart.rows[side, head, width, 0], chart.rows[side, head, width, 1]
         for index in range(end - start if rest > POSSIBLE else 0):
             cell = cells + live[index]
             if tables.target[cell] == reached:
                 score = chart.complete[start + index] + rest + tables.weight[cell]
-                _offer(search, item, score, -_code(_COMPLETE, side, head, width, index), -facing)
+                _offer(
+                    search, item, score, -_item_code(_COMPLETE, side, head, width, index), -facing
+                )
 
 
 @inlined
 def _offer(search: _Search, item: int, score: int, part: int, other: int) -> None:
+    """Make a candidate derivation, unless it is impossible. `_best` then puts it in the heap."""
     if score > POSSIBLE:
-        _new(search, item, score, part, other)
+        _new_derivation(search, item, score, part, other)
 
 
 @inlined
-def _new(search: _Search, item: int, score: int, part: int, other: int) -> int:
+def _new_derivation(search: _Search, item: int, score: int, part: int, other: int) -> int:
     number = search.used[0]
     record, search.used[0] = search.records[number], number + 1
     record[_ITEM], record[_SCORE], record[_PART], record[_OTHER_PART] = item, score, part, other
@@ -271,7 +275,7 @@ def _new(search: _Search, item: int, score: int, part: int, other: int) -> int:
 
 
 @inlined
-def _taken(records: Ints, heap: int) -> int:
+def _pop_best(records: Ints, heap: int) -> int:
     """The best of a heap, which from now on keeps the rest of the heap."""
     if heap != _NONE:
         records[heap, _HEAP] = _merged(records, records[heap, _HEAP], records[heap, _OTHER_HEAP])

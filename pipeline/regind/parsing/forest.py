@@ -43,7 +43,7 @@ class Search(NamedTuple):
     """What to sum over. The defaults leave out nothing that float32 would notice."""
 
     root: int = ANY_ROOT  # A word.
-    beam: int = 50  # A way to build an item is left out if it is so many bits below the best.
+    beam: int = 50  # A split of an item is left out if it is so many bits below the best.
     negligible: float = 1e-12  # An item of a lower posterior passes nothing down to its parts.
 
 
@@ -61,8 +61,10 @@ def forest_within(reach: Ints, categories: Ints, lattice: TagLattice) -> Forest:
 def pruned_forest(
     posteriors: Floats, least: float, heads: Ints, nodes: Ints, lattice: TagLattice
 ) -> Forest:
-    """The items [kind, head, other end] of some posterior, and to be safe those of one tree,
-    which has these heads and takes these nodes."""
+    """The items [kind, head, other end] whose posterior is at least `least`.
+
+    So that some tree is left, it also keeps that with these `heads` [word] and `nodes` [word].
+    """
     kept = posteriors >= least
     _keep_tree(kept, heads, nodes, np.empty((2, len(heads)), np.int64))
     return _forest_of(kept, lattice)
@@ -89,6 +91,7 @@ def _forest_of(kept: Flags, lattice: TagLattice) -> Forest:
 def _number_items(
     kept: Flags, words: Ints, first: Ints, numbers: Ints, items: Ints, sizes: Ints
 ) -> int:
+    """List the kept items by rising width, number them, and return how many there are."""
     forest = Forest(items, numbers[0], numbers[1:], sizes, words, first)
     length, count, cells = len(first) - 1, 0, numbers.flat
     for cell in range(numbers.size):

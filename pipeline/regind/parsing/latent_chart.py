@@ -1,15 +1,16 @@
 """Inside-outside for latent grammars, in O(n³ · states · (states + classes)).
 
-The items are the complete and incomplete spans of `forest`. `done` is a complete span whose
-automaton has been started from each class of its head.
+The items are the complete and incomplete spans of `forest`. An automaton is read from its outermost
+dependent inwards, so a complete span is a vector over the states that it may have started from.
+`by_class` is such a span for each class of its head, with the start state summed out.
 
-An incomplete span is a matrix: a sum of outer products, one for each way to build it. After pruning
-most have a way or two. Such a span is kept *factored*, as the list of its ways, which is quicker
-than filling in the matrix.
+An incomplete span is a matrix [dependent's class, next state]: a sum of outer products, one for
+each of its splits. After pruning most have a split or two. Such a span is kept *factored*, as a
+list of *terms*, which is quicker than filling in the matrix.
 
 An item is float32 numbers times a power of two of its own, so no sentence is long enough to
 underflow. The outside pass is the gradient of the inside pass, and an item's posterior is its
-value times its gradient. A *single* item has just one derivation, so it needs no gradient: its
+value times its gradient. A *unique* item has just one derivation, so it needs no gradient: its
 parts simply inherit its posterior.
 """
 
@@ -44,6 +45,6 @@ def add_posteriors(
         set_scaled(chart.word[node], weights.word[entries[node]], factors[node])
     inside(layout, weights, forest, search, chart)
     clear(chart.complete_gradient[: forest.sizes[COMPLETE]])
-    clear(chart.done_gradient[: forest.sizes[COMPLETE]])
+    clear(chart.by_class_gradient[: forest.sizes[COMPLETE]])
     seed_roots(weights, forest, search.root, chart, posteriors[INCOMPLETE])
     outside(layout, weights, forest, search, chart, posteriors)

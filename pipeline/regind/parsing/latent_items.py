@@ -1,24 +1,24 @@
-"""The latent chart's storage, and the ways to build each item. `latent_chart.py` has the terms."""
+"""The latent chart's storage, and the splits of each item. `latent_chart.py` has the terms."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from regind.grammar.latent.model import RIGHT
+from regind.grammar.bodies import RIGHT
 from regind.numeric.arrays import Flags, Floats, Ints, aligned
 from regind.numeric.compiled import inlined
 from regind.numeric.simd import LANES
 from regind.parsing.forest import COMPLETE, INCOMPLETE, Forest
 
-NOTHING = -(1 << 28)  # The exponent of an item with no derivation.
+NO_DERIVATION = -(1 << 28)  # The exponent of an item with no derivation.
 _RANGE = 120
 _MOST_TERMS = 3  # Of a factored span.
 FILLED = -1
 _POWERS = np.exp2(np.arange(-_RANGE, _RANGE + 1))
 
 
-class Ways(NamedTuple):
-    """The ways to build one item, each from two smaller ones."""
+class Splits(NamedTuple):
+    """The splits of one item into two smaller ones. All arrays are [split]."""
 
     near: Ints  # The head's own part. At the root, its left complete span.
     far: Ints  # The dependent's complete span. At the root, the right one.
@@ -26,32 +26,45 @@ class Ways(NamedTuple):
     exponent: Ints  # Of the two parts' product.
 
 
+class Item(NamedTuple):
+    """The item in hand, whose splits are listed in the chart."""
+
+    head: int  # A node.
+    end: int  # The dependent's node, or for a complete span its far word.
+    side: int
+    number: int
+    splits: int  # How many it has,
+    exponent: int  # and their greatest exponent.
+
+
 class Factored(NamedTuple):
-    """The terms of the incomplete spans that are not filled in, with parts as in `Ways`."""
+    """The terms of the incomplete spans that are not filled in, with parts as in `Splits`."""
 
     size: Ints  # [incomplete] the number of its terms, or FILLED.
-    choice: Ints  # [incomplete]
+    choice: Ints  # [incomplete] its index in `Weights.choice`.
     near: Ints  # [incomplete, term]
-    far: Ints
-    factor: Floats
-    posterior: Floats
+    far: Ints  # [incomplete, term]
+    factor: Floats  # [incomplete, term] what scales the two parts' product.
+    posterior: Floats  # [incomplete, term]
     near_gradient: Floats  # [incomplete, term, next state] what it may pass down.
     far_gradient: Floats  # [incomplete, term, class]
 
 
 class LatentChart(NamedTuple):
+    """Working space. Items go by their numbers in the `Forest`."""
+
     incomplete: Floats  # [incomplete, class, next state]
-    incomplete_gradient: Floats  # Cleared when it is first reached.
+    incomplete_gradient: Floats  # Cleared when it is first has_gradient.
     complete: Floats  # [complete, state]
     complete_gradient: Floats
-    done: Floats  # [complete, class]
-    done_gradient: Floats
+    by_class: Floats  # [complete, class]
+    by_class_gradient: Floats
     exponent: Ints  # [kind, number]
-    reached: Ints  # [incomplete]
-    is_single: Flags  # [kind, number]
+    has_gradient: Ints  # [incomplete]
+    is_unique: Flags  # [kind, number]
     posterior: Floats  # [kind, number] For a complete span, what it has beside its gradient's.
     factored: Factored
-    ways: Ways
+    splits: Splits
     category: Ints  # [node]
     word: Floats  # [node, class]
     states: Floats  # [3, state] scratch
@@ -76,14 +89,14 @@ def new_chart(items: int, length: int, states: int, classes: int) -> LatentChart
         incomplete_gradient=aligned(items, classes, states),
         complete=aligned(items, states),
         complete_gradient=aligned(items, states),
-        done=aligned(items, classes),
-        done_gradient=aligned(items, classes),
+        by_class=aligned(items, classes),
+        by_class_gradient=aligned(items, classes),
         exponent=np.empty((2, items), np.int64),
-        reached=np.empty(items, np.int64),
-        is_single=np.empty((2, items), np.bool_),
+        has_gradient=np.empty(items, np.int64),
+        is_unique=np.empty((2, items), np.bool_),
         posterior=np.empty((2, items)),
         factored=factored,
-        ways=Ways(*np.empty((4, length), np.int64)),
+        splits=Splits(*np.empty((4, length), np.int64)),
         category=np.empty(length, np.int64),
         word=aligned(length, classes),
         states=aligned(3, states),
@@ -92,7 +105,7 @@ def new_chart(items: int, length: int, states: int, classes: int) -> LatentChart
 
 
 @inlined
-def power(exponent: int) -> float:
+def two_to(exponent: int) -> float:
     """Two to this power, within the range of float32."""
     return _POWERS[np.uint64(min(max(exponent, -_RANGE), _RANGE) + _RANGE)]  # type: ignore[no-any-return]
 
@@ -111,15 +124,15 @@ def side_of(forest: Forest, kind: int, head: int, end: int) -> int:
 
 
 @inlined
-def find_ways(
+def find_splits(
     forest: Forest, beam: int, chart: LatentChart, kind: int, head: int, end: int
 ) -> tuple[int, int]:
-    """List the ways to build an item. Gives their number and their greatest exponent."""
+    """List an item's splits within the beam. Gives their number and their greatest exponent."""
     side, word, first = side_of(forest, kind, head, end), forest.words[head], forest.first
-    step, count, top = 2 * side - 1, 0, NOTHING
-    if kind == INCOMPLETE:  # Each way has a last word on the head's side of the split.
+    step, count, top = 2 * side - 1, 0, NO_DERIVATION
+    if kind == INCOMPLETE:  # Each split has a last word on the head's side of the split.
         start, length = word, abs(forest.words[end] - word)
-    elif side == RIGHT:  # Each way has an outermost dependent.
+    elif side == RIGHT:  # Each split has an outermost dependent.
         start, length = first[word + 1], first[end + 1] - first[word + 1]
     else:
         start, length = first[word] - 1, first[word] - first[end]
@@ -135,24 +148,29 @@ def find_ways(
         if near | far >= 0:
             exponent = chart.exponent[1 - kind, np.uint64(near)]
             exponent += chart.exponent[COMPLETE, np.uint64(far)]
-            note_way(chart.ways, count, near, far, place, exponent)
+            note_split(chart.splits, count, near, far, place, exponent)
             count, top = count + 1, max(top, exponent)
-    return _keep_above(chart.ways, count, top - beam), top
+    return _keep_above(chart.splits, count, top - beam), top
 
 
 @inlined
-def note_way(ways: Ways, way: int, near: int, far: int, node: Any, exponent: int) -> None:
-    """Write one way into the list."""
-    at = np.uint64(way)
-    ways.near[at], ways.far[at], ways.node[at], ways.exponent[at] = near, far, node, exponent
+def note_split(splits: Splits, split: int, near: int, far: int, node: Any, exponent: int) -> None:
+    """Write one split into the list."""
+    at = np.uint64(split)
+    splits.near[at] = near
+    splits.far[at] = far
+    splits.node[at] = node
+    splits.exponent[at] = exponent
 
 
 @inlined
-def _keep_above(ways: Ways, count: int, least: int) -> int:
-    """Without a branch, which the processor could not predict."""
+def _keep_above(splits: Splits, count: int, least: int) -> int:
+    """Drop the splits of a lower exponent. It has no branch, which could not be predicted."""
     kept = 0
-    for way in range(count):
-        exponent = ways.exponent[way]
-        note_way(ways, kept, ways.near[way], ways.far[way], ways.node[way], exponent)
+    for split in range(count):
+        exponent = splits.exponent[split]
+        note_split(
+            splits, kept, splits.near[split], splits.far[split], splits.node[split], exponent
+        )
         kept += exponent > least
     return kept

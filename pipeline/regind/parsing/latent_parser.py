@@ -37,7 +37,7 @@ class Cutoffs(NamedTuple):
 _CAUTIOUS = Cutoffs()
 
 
-class Ambiguous(NamedTuple):
+class SentenceLattice(NamedTuple):
     """A sentence whose words may each have several tags."""
 
     sentence: Sentence
@@ -49,24 +49,28 @@ class Ambiguous(NamedTuple):
 
 class JointPosteriors(NamedTuple):
     arcs: Floats  # [dependent, head], as in `Posteriors`.
-    nodes: Floats
+    nodes: Floats  # [node] the posterior of its tag.
 
 
 class _Member(NamedTuple):
+    """One grammar of the ensemble."""
+
     layout: Layout
     weights: Weights
     tag_shares: Floats  # [entry] P(its tag | its category)
 
 
-class _Work(NamedTuple):
-    given: Ambiguous
+class _Parsing(NamedTuple):
+    """A sentence that is being parsed."""
+
+    given: SentenceLattice
     forest: Forest
     search: Search
     sums: Floats  # [kind, head, other end] the posteriors of the members so far.
 
 
 class LatentParser(PosteriorParser):
-    """The coarse model sees most of the chart, the members only what it finds plausible."""
+    """A coarse grammar prunes the chart, and an ensemble's posteriors are summed over the rest."""
 
     def __init__(
         self, grammar: LatentGrammar, confidence: bool = False, cutoffs: Cutoffs = _CAUTIOUS
@@ -91,28 +95,35 @@ class LatentParser(PosteriorParser):
         return self._posteriors_of(sentences, ANY_ROOT)
 
     def joint_posteriors(
-        self, sentences: Sequence[Ambiguous], root: int = ANY_ROOT
+        self, sentences: Sequence[SentenceLattice], root: int = ANY_ROOT
     ) -> list[JointPosteriors]:
         """Of arcs and of tags. A member takes all sentences in turn, so that it stays in cache."""
-        works = [self._coarse_pass(sentence, root) for sentence in sentences]
-        if self._members and works:
-            works = list(map(self._pruned, works))
+        parsings = [self._coarse_pass(sentence, root) for sentence in sentences]
+        if self._members and parsings:
+            parsings = list(map(self._pruned, parsings))
             for member in self._members:
-                self._add(member, works)
+                self._add_posteriors(member, parsings)
         found = []
-        for work in works:
-            arcs, nodes, _ = by_word(work.sums, work.given.lattice)
+        for parsing in parsings:
+            arcs, nodes, _ = by_word(parsing.sums, parsing.given.lattice)
             totals = arcs.sum(axis=1)
-            found.append(JointPosteriors(arcs / totals[:, None], nodes / totals[work.forest.words]))
+            found.append(
+                JointPosteriors(arcs / totals[:, None], nodes / totals[parsing.forest.words])
+            )
         return found
 
     def _posteriors_of(self, sentences: Sequence[Sentence], root: int) -> list[Posteriors]:
         entries = self.grammar.lexicon.entries
-        given = [Ambiguous(s, TagLattice.unambiguous(len(s)), entries([s])) for s in sentences]
+        given = [
+            SentenceLattice(s, TagLattice.unambiguous(len(s)), entries([s])) for s in sentences
+        ]
         return [Posteriors(each.arcs) for each in self.joint_posteriors(given, root)]
 
-    def _coarse_pass(self, given: Ambiguous, root: int) -> _Work:
-        """Within the usual reach if that leaves a tree. A given root may be a most unusual one."""
+    def _coarse_pass(self, given: SentenceLattice, root: int) -> _Parsing:
+        """The coarse grammar's posteriors, over spans of the usual lengths if that leaves a tree.
+
+        A given root may be a most unusual one, so then all spans are tried.
+        """
         search, size = Search(root), len(given.entries)
         if self.grammar.pruning:
             beam, negligible, most_lost = self._cutoffs
@@ -120,35 +131,36 @@ class LatentParser(PosteriorParser):
         if self.grammar.pruning and root == ANY_ROOT:
             categories = self._coarse.layout.category[given.entries]
             forest = forest_within(self.grammar.reach, categories, given.lattice)
-            work = _Work(given, forest, search, np.zeros((2, size, size)))
-            self._add(self._coarse, [work])
-            if work.sums[INCOMPLETE].trace() > 0:
-                return work
-        work = _Work(given, whole_forest(given.lattice), search, np.zeros((2, size, size)))
-        self._add(self._coarse, [work])
-        return work
+            parsing = _Parsing(given, forest, search, np.zeros((2, size, size)))
+            self._add_posteriors(self._coarse, [parsing])
+            if parsing.sums[INCOMPLETE].trace() > 0:
+                return parsing
+        parsing = _Parsing(given, whole_forest(given.lattice), search, np.zeros((2, size, size)))
+        self._add_posteriors(self._coarse, [parsing])
+        return parsing
 
-    def _pruned(self, work: _Work) -> _Work:
-        lattice, root = work.given.lattice, work.search.root
-        scores, _, nodes = by_word(work.sums, lattice)
+    def _pruned(self, parsing: _Parsing) -> _Parsing:
+        """The sentence with only the items that the coarse pass found likely, and no sums yet."""
+        lattice, root = parsing.given.lattice, parsing.search.root
+        scores, _, nodes = by_word(parsing.sums, lattice)
         if root != ANY_ROOT:
             scores[root, root] = len(scores)  # So that the tree which is kept has this root.
-        forest = pruned_forest(work.sums, self.grammar.pruning, best_tree(scores), nodes, lattice)
+        forest = pruned_forest(
+            parsing.sums, self.grammar.pruning, best_tree(scores), nodes, lattice
+        )
         # An incomplete span takes two float32 matrices of classes by states.
-        if (
-            8 * self._members[0].weights.choice[0].size * forest.sizes[INCOMPLETE]
-            > MOST_CHART_BYTES
-        ):
-            raise too_large(work.given.sentence)
-        work.sums.fill(0)
-        return _Work(work.given, forest, work.search, work.sums)
+        bytes_of_span = 8 * self._members[0].weights.choice[0].size
+        if bytes_of_span * forest.sizes[INCOMPLETE] > MOST_CHART_BYTES:
+            raise too_large(parsing.given.sentence)
+        parsing.sums.fill(0)
+        return _Parsing(parsing.given, forest, parsing.search, parsing.sums)
 
-    def _add(self, member: _Member, works: Sequence[_Work]) -> None:
+    def _add_posteriors(self, member: _Member, parsings: Sequence[_Parsing]) -> None:
         """Add the member's posteriors to each sentence's sums."""
         layout, weights, tag_shares = member
-        items = max(max(work.forest.sizes.tolist()) for work in works)
-        chart = self._chart(member, items, max(len(work.given.entries) for work in works))
-        for (_, _, entries, evidence), forest, search, sums in works:
+        items = max(max(parsing.forest.sizes.tolist()) for parsing in parsings)
+        chart = self._chart(member, items, max(len(parsing.given.entries) for parsing in parsings))
+        for (_, _, entries, evidence), forest, search, sums in parsings:
             factors = np.ones(len(entries)) if evidence is None else evidence * tag_shares[entries]
             add_posteriors(layout, weights, entries, factors, forest, search, chart, sums)
 

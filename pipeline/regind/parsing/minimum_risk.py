@@ -21,18 +21,22 @@ def best_tree(scores: Floats) -> Ints:
 
 @kernel
 def _fill(scores: Floats, best: Floats) -> None:
-    """incomplete[head, dependent] and complete[head, far end]. `ends` is `complete` transposed."""
-    incomplete, complete, ends = best[0], best[1], best[2]
+    """Fill incomplete[head, dependent] and complete[head, far end]. `by_end` is the transpose."""
+    incomplete, complete, by_end = best[0], best[1], best[2]
     for width in range(1, len(scores)):
         for left in range(len(scores) - width):
             right = left + width
+            # incomplete[head, dependent] = score(arc) + max over the split:
+            #     complete[left, split] + complete[right, split + 1]
             between = _best_sum(complete[left, left:right], complete[right, left + 1 : right + 1])
             incomplete[left, right] = between + scores[right, left]
             incomplete[right, left] = between + scores[left, right]
-            rightward = _best_sum(incomplete[left, left + 1 : right + 1], ends[right, left + 1 :])
-            complete[left, right] = ends[right, left] = rightward
-            leftward = _best_sum(incomplete[right, left:right], ends[left, left:right])
-            complete[right, left] = ends[left, right] = leftward
+            # complete[head, end] = max over the last dependent:
+            #     incomplete[head, dependent] + complete[dependent, end]
+            rightward = _best_sum(incomplete[left, left + 1 : right + 1], by_end[right, left + 1 :])
+            complete[left, right] = by_end[right, left] = rightward
+            leftward = _best_sum(incomplete[right, left:right], by_end[left, left:right])
+            complete[right, left] = by_end[left, right] = leftward
 
 
 @inlined
@@ -44,7 +48,7 @@ def _best_sum(first: Floats, second: Floats) -> float:
 
 
 @inlined
-def _best_place(first: Floats, second: Floats) -> int:
+def _best_split(first: Floats, second: Floats) -> int:
     best = 0
     for at in range(len(first)):
         if first[at] + second[at] > first[best] + second[best]:
@@ -54,7 +58,8 @@ def _best_place(first: Floats, second: Floats) -> int:
 
 @kernel
 def _trace(scores: Floats, best: Floats, agenda: Ints, heads: Ints) -> None:
-    incomplete, complete, ends, last = best[0], best[1], best[2], len(scores) - 1
+    """Write the heads of the best tree, by finding each maximum of `_fill` again."""
+    incomplete, complete, by_end, last = best[0], best[1], best[2], len(scores) - 1
     root, top = 0, -np.inf
     for word in range(len(scores)):
         if scores[word, word] + complete[word, 0] + complete[word, last] > top:
@@ -64,10 +69,10 @@ def _trace(scores: Floats, best: Floats, agenda: Ints, heads: Ints) -> None:
         waiting -= 1
         head, end = agenda[waiting, 0], agenda[waiting, 1]
         first, stop = (head + 1, end + 1) if head < end else (end, head)
-        dependent = first + _best_place(incomplete[head, first:stop], ends[end, first:stop])
+        dependent = first + _best_split(incomplete[head, first:stop], by_end[end, first:stop])
         heads[dependent] = head + 1
         left, right = min(head, dependent), max(head, dependent)
-        split = left + _best_place(
+        split = left + _best_split(
             complete[left, left:right], complete[right, left + 1 : right + 1]
         )
         waiting = _push(agenda, waiting, dependent, end)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,8 @@ from regind.numeric.arrays import Floats
 from regind.parsing.minimum_risk import best_tree
 from regind.support.errors import RegindError
 from regind.treebank.component import MAX_PARSE_LENGTH, layers
-from regind.treebank.sentence import MISC, Sentence, TagColumn
+from regind.treebank.sentence import Sentence, TagColumn
 
-CONFIDENCE_KEY = "Confidence"
 MOST_CHART_BYTES = 2 << 30
 
 
@@ -28,14 +28,18 @@ class Posteriors(NamedTuple):
         return marginals
 
     def of_heads(self, heads: Sequence[int]) -> Floats:
+        """[word] the posterior of its head in a tree."""
         words, numbers = np.arange(len(heads)), np.asarray(heads)
         return self.arcs[words, np.where(numbers == 0, words, numbers - 1)]
 
 
 class PosteriorParser(ABC):
-    """With `confidence`, each word's MISC gets the posterior of the head that was chosen."""
+    """A parser that takes the tree whose arcs have the greatest sum of posteriors.
 
-    needs, provides = layers("words", "tags"), layers("heads")
+    With `confidence`, a parse keeps the posterior of each of its heads.
+    """
+
+    needs, provides = layers("tags"), layers("heads")
     max_length = MAX_PARSE_LENGTH
 
     def __init__(self, known_tags: frozenset[str], tag_column: TagColumn, confidence: bool) -> None:
@@ -67,10 +71,4 @@ def too_large(sentence: Sentence) -> RegindError:
 
 
 def with_confidence(parsed: Sentence, posteriors: Posteriors) -> Sentence:
-    values = posteriors.of_heads(parsed.required_heads()).tolist()
-    return parsed.with_misc(CONFIDENCE_KEY, [f"{value:.3f}" for value in values])
-
-
-def confidences(parsed: Sentence) -> list[float]:
-    """Read back what `with_confidence` wrote, which is the last entry of each MISC."""
-    return [float(row[MISC].rpartition(f"{CONFIDENCE_KEY}=")[2]) for row in parsed.columns()]
+    return replace(parsed, confidences=posteriors.of_heads(parsed.required_heads()).tolist())

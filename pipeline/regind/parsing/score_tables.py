@@ -13,6 +13,7 @@ from regind.support.errors import RegindError
 # so ties are exact, and every machine breaks them alike.
 UNITS_PER_BIT = 1 << 36
 IMPOSSIBLE = -(1 << 60)
+POSSIBLE = IMPOSSIBLE // 2  # Every score above this is a real one.
 
 
 class ScoreTables(NamedTuple):

@@ -38,6 +38,7 @@ class _Contraction(NamedTuple):
 
 
 def _contract(graph: Floats, heads: Ints, cycle: Ints) -> tuple[Floats, _Contraction]:
+    """The graph with a cycle made into one node, and what is needed to undo that."""
     outside = np.delete(np.arange(len(graph)), cycle)
     # An arc into the cycle replaces the one that its dependent has there.
     inward = graph[cycle][:, outside] - graph[cycle, heads[cycle]][:, None]
@@ -50,6 +51,7 @@ def _contract(graph: Floats, heads: Ints, cycle: Ints) -> tuple[Floats, _Contrac
 
 
 def _expand(heads: Ints, contraction: _Contraction) -> Ints:
+    """The heads in the larger graph, from those in the smaller. One arc of the cycle is broken."""
     larger, outside, entered, left = contraction
     under_cycle = heads[:-1] == len(outside)
     larger[outside] = np.where(under_cycle, left, outside[np.where(under_cycle, 0, heads[:-1])])

@@ -84,7 +84,7 @@ def _matrix(model: Unsmoothed, smooth: bool) -> Transitions:
 
 
 def _columns(grammar: Grammar, automata: list[Automaton], smooth: bool) -> tuple[Ints, Floats]:
-    """The tags outside an automaton's alphabet divide one column by their frequency."""
+    """[automaton, tag] its column and its share. Tags outside an alphabet divide one column."""
     frequency = np.array([grammar.tag_counts[tag] + 1.0 for tag in grammar.tags] + [1.0])
     columns = np.empty((len(automata), len(frequency)), np.int64)
     shares = np.ones(columns.shape)

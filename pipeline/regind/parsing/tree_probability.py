@@ -44,7 +44,7 @@ def is_well_formed(tree: Sentence) -> bool:
 
 
 class TreeScorer:
-    """It reads the charts' own tables, so that its numbers are theirs. All are log2."""
+    """The log2 probabilities of a tree and its parts, by the very tables that the charts read."""
 
     def __init__(self, grammar: Grammar, smooth: bool = False) -> None:
         self.tags, self.tables = grammar.tags, build_tables(grammar, smooth)

@@ -59,15 +59,15 @@ class Decoder:
         return chart
 
     def _take_chart(self, length: int) -> ViterbiChart:
-        """The thread gives up its chart, so that an interruption leaves no half-filled one."""
+        """The thread's chart. It gives that up meanwhile, lest Ctrl-C leave it half filled."""
         chart: ViterbiChart | None = vars(self._local).pop("chart", None)
-        if chart is None or length > chart.done.shape[1]:
+        if chart is None or length > chart.stopped.shape[1]:
             return new_chart(self.tables, length)
         return chart
 
 
 def length_limit(grammar: Grammar) -> int:
-    """Time and memory grow with the states that a head can reach, as well as with the length."""
+    """The most words to parse. Time and memory grow with the automata's states too."""
     states = max(automaton.state_count for automaton in grammar.automata.parts.values())
     return MAX_PARSE_LENGTH if states <= _MANY_STATES else _LIMIT_WITH_MANY_STATES
 
@@ -78,18 +78,19 @@ class ViterbiParser:
     With `smooth` they all come from the smoothed one, and none is marked as a fallback.
     """
 
-    needs, provides = layers("words", "tags"), layers("heads")
+    needs, provides = layers("tags"), layers("heads")
+    decoder = Decoder
 
     def __init__(self, grammar: Grammar, smooth: bool = False) -> None:
         self.grammar = grammar
         self.known_tags = frozenset(grammar.tags)
         self.tag_column = grammar.automata.tag_column
         self.max_length = length_limit(grammar)
-        self._first = Decoder(grammar, smooth)
+        self._first = self.decoder(grammar, smooth)
 
     @cached_property
     def _fallback(self) -> Decoder:
-        return Decoder(self.grammar, smooth=True)
+        return self.decoder(self.grammar, smooth=True)
 
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         parses = self._first.decode([sentence.tags for sentence in sentences])

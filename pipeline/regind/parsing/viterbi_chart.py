@@ -1,37 +1,31 @@
 """Exact split-head CKY (Eisner and Satta 1999) for grammars of automata, in O(n³ · live states).
 
-A head builds its left and its right complete span apart. `width` counts the words of such a span
-beside the head, and `distance` is how far a dependent stands from it, so both sides share one
-recurrence. An attachment is an incomplete span.
+A head builds its left and its right side apart, so both sides share one recurrence. Each span has
+the state q that the head's automaton is in. The items are Eisner's:
 
-    attach[head, distance, q'] = best over q and width < distance, with q' = next(q, dependent):
-        complete[head, q, width] + done[dependent's facing side, distance - 1 - width] + arc(q)
-    complete[head, q, width] = best over distance <= width:
-        attach[head, distance, q] + done[dependent's far side, width - distance]
-    done[head, width] = best over q:  complete[head, q, width] + stop(q)
+    complete[head, width, q]        the head with whole dependents over `width` words beside it
+    incomplete[head, distance, q]   it has just taken a dependent, whose far side is still missing
+    stopped[head, width]            a complete span whose automaton has stopped
 
-There are no back-pointers: the few steps of the best tree are found again from the scores.
+Each recurrence stands above its update. There are no back-pointers: the few steps of the best tree
+are found again from the scores. `_at` makes an index unsigned, which spares a test of its sign.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from regind.grammar.bodies import LEFT, RIGHT
 from regind.numeric.arrays import Ints, reserved
 from regind.numeric.compiled import inlined, kernel
 from regind.numeric.simd import unsigned as _at
 from regind.numeric.symbols import Encoded
-from regind.parsing.score_tables import IMPOSSIBLE, ScoreTables
+from regind.parsing.score_tables import IMPOSSIBLE, POSSIBLE, ScoreTables
 
-LEFT, RIGHT = 0, 1
-DISTANCE, LIVE, SCORE = range(3)  # The fields of an attachment.
+DISTANCE, LIVE, SCORE = range(3)  # The fields of an incomplete span.
 SPANS_DONE, CELLS_USED = range(2)  # The entries of `Chart.progress`.
 
-POSSIBLE = IMPOSSIBLE // 2  # Every score above this is a real one.
-_FIRST_LIVE_STATES, _FIRST_ATTACHMENTS = (
-    16,
-    8,
-)  # A new chart's room, for each complete span and width.
+_FIRST_LIVE_STATES, _FIRST_INCOMPLETE = 16, 8  # A new chart's room, for each head and width.
 _TILE = 16
 
 
@@ -42,18 +36,18 @@ class ViterbiChart(NamedTuple):
     the width, and each width has one row of scores for them, so the inner loop runs over vectors.
     """
 
-    done: Ints  # [side, head, width]
+    stopped: Ints  # [side, head, width]
     live: Ints  # [side, head, index] the state.
     live_count: Ints  # [side, head]
     live_index: Ints  # [side, head, state], valid only where `live` points back at the state.
     rows: Ints  # [side, head, width, (start, end)] in `complete`.
     complete: Ints  # [start of the row + index of the live state]
     progress: Ints  # Zero between sentences.
-    attachments: Ints  # [side, head, index, field], by rising distance.
-    attachment_count: Ints  # [side, head]
+    incomplete: Ints  # [side, head, index, field], by rising distance.
+    incomplete_count: Ints  # [side, head]
     # Two vectors over the live states, which each step leaves all IMPOSSIBLE for the next.
-    joined: Ints
-    fresh: Ints  # The row that is being made.
+    over_splits: Ints  # [index] the best of a complete span with the facing side of a dependent.
+    new_row: Ints  # [index] the item that is being built.
     agenda: Ints  # [index, (side, head, width)] the finished complete spans still to be traced.
 
 
@@ -61,17 +55,17 @@ def new_chart(tables: ScoreTables, length: int) -> ViterbiChart:
     """A chart for sentences up to `length`. It is `enlarged` if they reach many states."""
     states = int(tables.state_count.max())
     return ViterbiChart(
-        done=np.empty((2, length, length), np.int64),
+        stopped=np.empty((2, length, length), np.int64),
         live=np.empty((2, length, states), np.int64),
         live_count=np.empty((2, length), np.int64),
         live_index=np.zeros((2, length, states), np.int64),
         rows=np.empty((2, length, length, 2), np.int64),
         complete=np.empty(length * length * _FIRST_LIVE_STATES + 2 * states, np.int64),
         progress=np.zeros(2, np.int64),
-        attachments=reserved((2, length, length * _FIRST_ATTACHMENTS + states + 1, 3)),
-        attachment_count=np.zeros((2, length), np.int64),
-        joined=np.full(states, IMPOSSIBLE, np.int64),
-        fresh=np.full(states, IMPOSSIBLE, np.int64),
+        incomplete=reserved((2, length, length * _FIRST_INCOMPLETE + states + 1, 3)),
+        incomplete_count=np.zeros((2, length), np.int64),
+        over_splits=np.full(states, IMPOSSIBLE, np.int64),
+        new_row=np.full(states, IMPOSSIBLE, np.int64),
         agenda=np.empty((2 * length, 3), np.int64),
     )
 
@@ -84,10 +78,10 @@ def enlarged(chart: ViterbiChart) -> ViterbiChart:
         complete = np.empty(2 * len(chart.complete), np.int64)
         complete[:used] = chart.complete[:used]
         return chart._replace(complete=complete)
-    attachments = reserved((2, length, 2 * chart.attachments.shape[2], 3))
-    for owner, count in np.ndenumerate(chart.attachment_count):
-        attachments[owner][:count] = chart.attachments[owner][:count]
-    return chart._replace(attachments=attachments)
+    incomplete = reserved((2, length, 2 * chart.incomplete.shape[2], 3))
+    for owner, count in np.ndenumerate(chart.incomplete_count):
+        incomplete[owner][:count] = chart.incomplete[owner][:count]
+    return chart._replace(incomplete=incomplete)
 
 
 @kernel
@@ -132,7 +126,7 @@ def fill(tables: ScoreTables, chart: ViterbiChart, tags: Ints) -> bool:
                     if step > chart.progress[SPANS_DONE]:
                         if not _has_room(chart, first, last):
                             return False
-                        _span(tables, chart, tags, first, last)
+                        _fill_span(tables, chart, tags, first, last)
                         chart.progress[SPANS_DONE] = step
     chart.progress[SPANS_DONE] = chart.progress[CELLS_USED] = 0
     return True
@@ -141,38 +135,41 @@ def fill(tables: ScoreTables, chart: ViterbiChart, tags: Ints) -> bool:
 @inlined
 def _has_room(chart: ViterbiChart, first: int, last: int) -> bool:
     """Whether one more span fits, even if both its complete spans reach every state."""
-    states, counts = chart.live.shape[2], chart.attachment_count
-    attachments = max(counts[LEFT, last], counts[RIGHT, first]) if first < last else 0
+    states, counts = chart.live.shape[2], chart.incomplete_count
+    incomplete = max(counts[LEFT, last], counts[RIGHT, first]) if first < last else 0
     return bool(chart.progress[CELLS_USED] + 2 * states <= len(chart.complete)) and bool(
-        attachments + states < chart.attachments.shape[2]
+        incomplete + states < chart.incomplete.shape[2]
     )
 
 
 @inlined
-def _span(tables: ScoreTables, chart: ViterbiChart, tags: Ints, first: int, last: int) -> None:
+def _fill_span(tables: ScoreTables, chart: ViterbiChart, tags: Ints, first: int, last: int) -> None:
     """The left complete span of the last word and the right complete span of the first."""
     width = last - first
     for side in range(2):
         head = last if side == LEFT else first
         if width == 0:
-            _begin(tables, chart, tags, side, head)
+            _build_empty(tables, chart, tags, side, head)
         else:
-            _attach(tables, chart, tags, side, head, width)
-            _extend(chart, side, head, width)
-        _finish(tables, chart, tags, side, head, width)
+            _build_incomplete(tables, chart, tags, side, head, width)
+            _build_complete(chart, side, head, width)
+        _store_and_stop(tables, chart, tags, side, head, width)
 
 
 @inlined
-def _begin(tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int) -> None:
-    chart.live_count[side, head] = chart.attachment_count[side, head] = 0
+def _build_empty(
+    tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int
+) -> None:
+    """complete[head, 0, q] = 0 if q is the head's entry state"""
+    chart.live_count[side, head] = chart.incomplete_count[side, head] = 0
     if tables.entry[side, tags[head]] >= 0:
-        _reach(chart, side, head, tables.entry[side, tags[head]])
-        chart.fresh[0] = 0
+        _live_index(chart, side, head, tables.entry[side, tags[head]])
+        chart.new_row[0] = 0
 
 
 @inlined
-def _reach(chart: ViterbiChart, side: int, head: int, state: int) -> int:
-    """The index of a state among the live ones. The first time, it becomes one."""
+def _live_index(chart: ViterbiChart, side: int, head: int, state: int) -> int:
+    """The index of a state among the head's live ones, to which it is added if it is new."""
     index, count = chart.live_index[side, head, state], chart.live_count[side, head]
     if index < count and chart.live[side, head, index] == state:
         return int(index)
@@ -183,71 +180,83 @@ def _reach(chart: ViterbiChart, side: int, head: int, state: int) -> int:
 
 
 @inlined
-def _join(chart: ViterbiChart, side: int, head: int, distance: int) -> None:
-    """For each live state, the best way for head and dependent to share the words between."""
-    facing, joined = chart.done[1 - side, beside(side, head, distance)], chart.joined
+def _maximise_over_splits(chart: ViterbiChart, side: int, head: int, distance: int) -> None:
+    """over_splits[q] = max over width < distance:
+
+    complete[head, width, q] + stopped[dependent's facing side, distance - 1 - width]
+    """
+    facing, over_splits = chart.stopped[1 - side, word_at(side, head, distance)], chart.over_splits
     rows = chart.rows[side, head]
     for width in range(distance):
         rest, start = facing[_at(distance - 1 - width)], rows[width, 0]
         if rest > POSSIBLE:
             for index in range(rows[width, 1] - start):
-                joined[index] = max(joined[index], chart.complete[_at(start + index)] + rest)
+                over_splits[index] = max(
+                    over_splits[index], chart.complete[_at(start + index)] + rest
+                )
 
 
 @inlined
-def _attach(
+def _build_incomplete(
     tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, distance: int
 ) -> None:
-    """Take the dependent's arc from each live state. The fresh row collects the best meanwhile."""
-    cells, share = arcs_for(tables, tags, side, head, beside(side, head, distance))
+    """incomplete[head, distance, r] = max over q with an arc to r:  over_splits[q] + arc(q)
+
+    `new_row` holds the maximum for each r meanwhile.
+    """
+    cells, share = arcs_for(tables, tags, side, head, word_at(side, head, distance))
     if share == IMPOSSIBLE:  # No state has an arc for this tag.
         return
-    _join(chart, side, head, distance)
-    attachments, live, best = chart.attachments[side, head], chart.live[side, head], chart.fresh
-    first = count = chart.attachment_count[side, head]
+    _maximise_over_splits(chart, side, head, distance)
+    incomplete, live, best = chart.incomplete[side, head], chart.live[side, head], chart.new_row
+    first = count = chart.incomplete_count[side, head]
     for index in range(chart.live_count[side, head]):
         cell = _at(cells + live[index])
-        score = chart.joined[index] + tables.weight[cell] + share
-        chart.joined[index] = IMPOSSIBLE
+        score = chart.over_splits[index] + tables.weight[cell] + share
+        chart.over_splits[index] = IMPOSSIBLE
         if score > POSSIBLE:
-            reached = _at(_reach(chart, side, head, tables.target[cell]))
-            attachments[_at(count), DISTANCE], attachments[_at(count), LIVE] = distance, reached
+            reached = _at(_live_index(chart, side, head, tables.target[cell]))
+            incomplete[_at(count), DISTANCE], incomplete[_at(count), LIVE] = distance, reached
             count += best[reached] == IMPOSSIBLE  # The entry stays only if the state is new here.
             best[reached] = max(best[reached], score)
     for index in range(first, count):
-        attachment = attachments[_at(index)]
-        attachment[SCORE], best[_at(attachment[LIVE])] = best[_at(attachment[LIVE])], IMPOSSIBLE
-    chart.attachment_count[side, head] = count
+        span = incomplete[_at(index)]
+        span[SCORE], best[_at(span[LIVE])] = best[_at(span[LIVE])], IMPOSSIBLE
+    chart.incomplete_count[side, head] = count
 
 
 @inlined
-def _extend(chart: ViterbiChart, side: int, head: int, width: int) -> None:
-    attachments, done, row = chart.attachments[side, head], chart.done[side], chart.fresh
-    for index in range(chart.attachment_count[side, head]):
-        distance, reached = attachments[index, DISTANCE], _at(attachments[index, LIVE])
-        far = done[_at(beside(side, head, distance)), _at(width - distance)]
-        row[reached] = max(row[reached], attachments[index, SCORE] + far)
+def _build_complete(chart: ViterbiChart, side: int, head: int, width: int) -> None:
+    """complete[head, width, q] = max over distance <= width:
+
+    incomplete[head, distance, q] + stopped[dependent's far side, width - distance]
+    """
+    incomplete, stopped, row = chart.incomplete[side, head], chart.stopped[side], chart.new_row
+    for index in range(chart.incomplete_count[side, head]):
+        distance, reached = incomplete[index, DISTANCE], _at(incomplete[index, LIVE])
+        far = stopped[_at(word_at(side, head, distance)), _at(width - distance)]
+        row[reached] = max(row[reached], incomplete[index, SCORE] + far)
 
 
 @inlined
-def _finish(
+def _store_and_stop(
     tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, width: int
 ) -> None:
-    """Store the fresh row, and stop in the best of its states."""
+    """Store `new_row`. stopped[head, width] = max over q:  complete[head, width, q] + stop(q)"""
     start, count = chart.progress[CELLS_USED], chart.live_count[side, head]
     chart.rows[side, head, width, 0], chart.rows[side, head, width, 1] = start, start + count
     chart.progress[CELLS_USED] = start + count
     stops = tables.first_state[_at(tables.automaton[side, _at(tags[head])])]
     live, best = chart.live[side, head], IMPOSSIBLE
     for index in range(count):
-        chart.complete[_at(start + index)] = score = chart.fresh[index]
-        chart.fresh[index] = IMPOSSIBLE
+        chart.complete[_at(start + index)] = score = chart.new_row[index]
+        chart.new_row[index] = IMPOSSIBLE
         best = max(best, score + tables.stop[_at(stops + live[index])])
-    chart.done[side, head, width] = best
+    chart.stopped[side, head, width] = best
 
 
 @inlined
-def beside(side: int, head: int, distance: int) -> int:
+def word_at(side: int, head: int, distance: int) -> int:
     return head + (2 * side - 1) * distance
 
 
@@ -267,9 +276,10 @@ def arcs_for(
 
 @inlined
 def _best_root(tables: ScoreTables, chart: ViterbiChart, tags: Ints) -> tuple[int, int]:
+    """The head with the best root(tag) + stopped[its whole left] + stopped[its whole right]."""
     root, best = 0, IMPOSSIBLE
     for head in range(len(tags)):
-        both = chart.done[LEFT, head, head] + chart.done[RIGHT, head, len(tags) - 1 - head]
+        both = chart.stopped[LEFT, head, head] + chart.stopped[RIGHT, head, len(tags) - 1 - head]
         if both + tables.root[tags[head]] > best:
             root, best = head, both + tables.root[tags[head]]
     return root, best
@@ -295,14 +305,14 @@ def trace_subtree(
         side, head, width = agenda[waiting, 0], agenda[waiting, 1], agenda[waiting, 2]
         index = _final_state(tables, chart, tags, side, head, width)
         while width:
-            last = _last_attachment(chart, side, head, index, width)
-            attachment = chart.attachments[side, head, last]
-            distance = attachment[DISTANCE]
-            dependent = beside(side, head, distance)
+            last = _last_incomplete(chart, side, head, index, width)
+            span = chart.incomplete[side, head, last]
+            distance = span[DISTANCE]
+            dependent = word_at(side, head, distance)
             heads[dependent] = head + 1
             agenda[waiting, 0], agenda[waiting, 1] = side, dependent
             agenda[waiting, 2] = width - distance
-            index, width = _before_attachment(tables, chart, tags, side, head, attachment)
+            index, width = _head_part(tables, chart, tags, side, head, span)
             agenda[waiting + 1, 0], agenda[waiting + 1, 1] = 1 - side, dependent
             agenda[waiting + 1, 2] = distance - 1 - width
             waiting += 2
@@ -312,39 +322,41 @@ def trace_subtree(
 def _final_state(
     tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, width: int
 ) -> int:
+    """The index of the live state in which the best stopped span stopped."""
     stop = tables.stop[tables.first_state[tables.automaton[side, tags[head]]] :]
     row, index = chart.complete[chart.rows[side, head, width, 0] :], 0
-    while row[index] + stop[chart.live[side, head, index]] != chart.done[side, head, width]:
+    while row[index] + stop[chart.live[side, head, index]] != chart.stopped[side, head, width]:
         index += 1
     return index
 
 
 @inlined
-def _last_attachment(chart: ViterbiChart, side: int, head: int, live_index: int, width: int) -> int:
+def _last_incomplete(chart: ViterbiChart, side: int, head: int, live_index: int, width: int) -> int:
+    """The index of the incomplete span from which the best complete span was built."""
     wanted = chart.complete[chart.rows[side, head, width, 0] + live_index]
-    attachments, index = chart.attachments[side, head], 0
+    incomplete, index = chart.incomplete[side, head], 0
     while True:
-        distance = attachments[index, DISTANCE]
-        far = chart.done[side, beside(side, head, distance), width - distance]
-        if attachments[index, LIVE] == live_index and attachments[index, SCORE] + far == wanted:
+        distance = incomplete[index, DISTANCE]
+        far = chart.stopped[side, word_at(side, head, distance), width - distance]
+        if incomplete[index, LIVE] == live_index and incomplete[index, SCORE] + far == wanted:
             return index
         index += 1
 
 
 @inlined
-def _before_attachment(
-    tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, attachment: Ints
+def _head_part(
+    tables: ScoreTables, chart: ViterbiChart, tags: Ints, side: int, head: int, span: Ints
 ) -> tuple[int, int]:
-    """The live state and the width of the complete span that took this attachment."""
-    distance = attachment[DISTANCE]
-    dependent = beside(side, head, distance)
+    """The live state and the width of the complete span inside this incomplete one."""
+    distance = span[DISTANCE]
+    dependent = word_at(side, head, distance)
     cells, share = arcs_for(tables, tags, side, head, dependent)
-    live, facing = chart.live[side, head], chart.done[1 - side, dependent]
+    live, facing = chart.live[side, head], chart.stopped[1 - side, dependent]
     for width in range(distance):
         row = chart.complete[chart.rows[side, head, width, 0] : chart.rows[side, head, width, 1]]
         for index in range(len(row)):
             cell = cells + live[index]
             score = row[index] + facing[distance - 1 - width] + tables.weight[cell] + share
-            if score == attachment[SCORE] and tables.target[cell] == live[attachment[LIVE]]:
+            if score == span[SCORE] and tables.target[cell] == live[span[LIVE]]:
                 return index, width
-    return 0, 0  # Not reached: the attachment came from one of these.
+    return 0, 0  # Not reached: the incomplete span came from one of these.

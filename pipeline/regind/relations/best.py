@@ -18,7 +18,7 @@ from regind.relations.classifier import Classifier, train_classifier
 from regind.relations.clauses import Clause, Relations
 from regind.relations.features import relation_features
 from regind.relations.grammars import ANY_VERB, LabelGrammar
-from regind.relations.lattice import Lattice, Machine, best_row, indifferent, named_row
+from regind.relations.lattice import DenseAutomaton, Lattice, best_row, indifferent, named_row
 
 GREATEST_BALANCE = 20  # Far beyond any useful value, and far from overflowing a score.
 
@@ -64,13 +64,13 @@ class BestDecoder:
         self._parser, self._classifier = LatentParser(parts.refined), parts.classifier
         weight, cost = parts.balance
         prior = to_scores(labelling.frequencies / labelling.frequencies.sum())
-        self._machines = [
-            Machine(
-                _scaled(machine.weight - prior, weight) - round(cost * UNITS_PER_BIT),
-                machine.target,
-                _scaled(machine.stop, weight),
+        self._automata = [
+            DenseAutomaton(
+                _scaled(automaton.weight - prior, weight) - round(cost * UNITS_PER_BIT),
+                automaton.target,
+                _scaled(automaton.stop, weight),
             )
-            for machine in (labelling.machine(ANY_VERB, side, smooth=True) for side in SIDES)
+            for automaton in (labelling.dense(ANY_VERB, side, smooth=True) for side in SIDES)
         ]
 
     def analyse(self, clause: Clause) -> Relations:
@@ -79,20 +79,20 @@ class BestDecoder:
         arcs[clause.verb, clause.verb] += len(arcs)  # So that the best tree has this root.
         heads = best_tree(arcs).tolist()
         relations: Relations = {}
-        for side, machine in zip(SIDES, self._machines, strict=True):
+        for side, automaton in zip(SIDES, self._automata, strict=True):
             candidates = [at for at in clause.outward(side) if chances[at] > _LEAST_POSTERIOR]
             labels = self._classifier.probabilities(relation_features(clause, heads, candidates))
-            row = _best_choice(chances[candidates], labels, machine)
+            row = _best_choice(chances[candidates], labels, automaton)
             relations |= named_row(row, candidates, self._classifier.labels)
         return dict(sorted(relations.items()))
 
 
-def _best_choice(chances: Floats, labels: Floats, machine: Machine) -> Ints:
+def _best_choice(chances: Floats, labels: Floats, automaton: DenseAutomaton) -> Ints:
     """Any word may be passed over at no cost, since taking it is scored by its odds."""
     size = len(chances)
     emissions = to_scores(labels * (chances / (1 - chances))[:, None])
     free, no_tags = np.zeros((size + 2, size + 2), np.int64), np.zeros(size, np.int64)
-    return best_row(Lattice(free, no_tags, emissions, indifferent(1), machine))[1]
+    return best_row(Lattice(free, no_tags, emissions, indifferent(1), automaton))[1]
 
 
 def _scaled(scores: Ints, factor: float) -> Ints:

@@ -6,20 +6,14 @@ from pathlib import Path
 
 from regind.corpora.numbering import wsj_number
 from regind.relations.chunk_heads import ChunkNode, flattened
-from regind.support.packed import uncompressed_name
+from regind.support.compressed import uncompressed_name
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import Tree
 
 NO_FUNCTION = "NOFUNC"
 OUTSIDE = "O"
 
-_SPELLINGS = {
-    ",": "COMMA",
-    "-LRB-": "(",
-    "-RRB-": ")",
-    "-LCB-": "{",
-    "-RCB-": "}",
-}
+_SPELLINGS = {",": "COMMA", "-LRB-": "(", "-RRB-": ")", "-LCB-": "{", "-RCB-": "}"}
 
 
 @dataclass(slots=True)

@@ -23,7 +23,7 @@ from regind.numeric.arrays import Floats
 from regind.numeric.symbols import alphabet_of, numbering
 from regind.parsing.score_tables import to_scores
 from regind.relations.clauses import Clause
-from regind.relations.lattice import Machine
+from regind.relations.lattice import DenseAutomaton
 from regind.treebank.sentence import Sentence
 
 ANY_VERB = "*"  # The tag of the automata that pool all main verbs, for a tag that is new.
@@ -69,7 +69,7 @@ class LabelGrammar:
             counts += overall / overall.sum()
         return np.asarray(counts / counts.sum(axis=0))
 
-    def machine(self, verb_tag: str, side: Side, smooth: bool) -> Machine:
+    def dense(self, verb_tag: str, side: Side, smooth: bool) -> DenseAutomaton:
         """Relations outside the automaton's alphabet divide its unknown symbol by frequency."""
         parts = self.automata.parts
         automaton = parts.get(Slot(verb_tag, side)) or parts[Slot(ANY_VERB, side)]
@@ -79,7 +79,7 @@ class LabelGrammar:
         shares = np.where(symbols == other, outside / max(outside.sum(), 1), 1.0)
         states, columns = np.indices((automaton.state_count, len(symbols)))
         weights, targets = model.step(states.ravel(), symbols[columns.ravel()])
-        return Machine(
+        return DenseAutomaton(
             to_scores(weights.reshape(states.shape) * shares),
             targets.reshape(states.shape),
             to_scores(model.stop_probabilities),

@@ -23,7 +23,7 @@ _LIMIT_OF_BEST = 400  # In words. With the root given, its grammar cannot skip l
 class MainVerbMarker:
     """Takes the main verb from a starred tag or from the tree, where MISC does not mark it."""
 
-    needs, provides = layers("words", "tags"), layers("main verb")
+    needs, provides = layers("tags"), layers("main verb")
 
     def annotate(self, sentences: Sequence[Sentence]) -> list[Sentence]:
         return list(with_main_verbs(sentences, skip_bad=False))
@@ -32,14 +32,14 @@ class MainVerbMarker:
 class VerbLabeller:
     """With `reduced`, the input is taken to hold chunk heads only."""
 
-    needs, provides = layers("words", "tags", "main verb"), layers("relations")
+    provides = layers("relations")
     tag_column: TagColumn = "xpos"
 
     def __init__(self, model: RelationModel, system: RelationSystem, reduced: bool = False) -> None:
         self.model, self.system, self.reduced = model, system, reduced
         is_best = system.startswith("best")
         self.max_length = _LIMIT_OF_BEST if is_best else MAX_PARSE_LENGTH
-        self.reads_words = is_best
+        self.needs = layers("tags", "main verb", *["words"] * is_best)
         self.known_tags = frozenset(model.tags)
 
     @cached_property

@@ -18,15 +18,14 @@ import numpy as np
 
 from regind.numeric.arrays import Ints
 from regind.numeric.compiled import inlined, kernel
-from regind.parsing.score_tables import IMPOSSIBLE
+from regind.parsing.score_tables import IMPOSSIBLE, POSSIBLE
 
 NO_RELATION = -1
 
-_POSSIBLE = IMPOSSIBLE // 2
 _NODE, _TAG_STATE, _RELATION_STATE, _RELATION = range(4)  # The fields of a step back.
 
 
-class Machine(NamedTuple):
+class DenseAutomaton(NamedTuple):
     """An automaton as dense tables. State 0 starts."""
 
     weight: Ints  # [state, symbol]
@@ -38,8 +37,8 @@ class Lattice(NamedTuple):
     links: Ints  # [node, later node]
     tags: Ints  # [node - 1]
     emissions: Ints  # [node - 1, relation]
-    over_tags: Machine
-    over_relations: Machine
+    over_tags: DenseAutomaton
+    over_relations: DenseAutomaton
 
 
 class _Trellis(NamedTuple):
@@ -47,10 +46,10 @@ class _Trellis(NamedTuple):
     back: Ints  # [node, tag state, relation state, field]
 
 
-def indifferent(symbols: int) -> Machine:
+def indifferent(symbols: int) -> DenseAutomaton:
     """The machine that scores every string 0, in place of an automaton that a grammar lacks."""
     row = np.zeros((1, symbols), np.int64)
-    return Machine(row, row, np.zeros(1, np.int64))
+    return DenseAutomaton(row, row, np.zeros(1, np.int64))
 
 
 def best_row(lattice: Lattice) -> tuple[int, Ints]:
@@ -76,11 +75,11 @@ def _search(lattice: Lattice, trellis: _Trellis, relations: Ints) -> int:
         for tag_state in range(tag_states):
             for state in range(relation_states):
                 before, score = _arrive(lattice, trellis, node, tag_state, state)
-                if score > _POSSIBLE and node < nodes:
+                if score > POSSIBLE and node < nodes:
                     _take(lattice, trellis, node, (before, tag_state, state), score)
-                elif score > _POSSIBLE:
+                elif score > POSSIBLE:
                     score += lattice.over_tags.stop[tag_state] + lattice.over_relations.stop[state]
-                    if score > max(best, _POSSIBLE):
+                    if score > max(best, POSSIBLE):
                         best, last = score, (before, tag_state, state)
     while last[_NODE]:
         step = trellis.back[last]
@@ -113,7 +112,7 @@ def _take(
     for relation in range(lattice.emissions.shape[1]):
         total = score + machine.weight[state, relation] + lattice.emissions[node - 1, relation]
         cell = node, lattice.over_tags.target[tag_state, tag], machine.target[state, relation]
-        if total > max(trellis.best[cell], _POSSIBLE):
+        if total > max(trellis.best[cell], POSSIBLE):
             trellis.best[cell] = total
             step = trellis.back[cell]
             step[_NODE], step[_TAG_STATE], step[_RELATION_STATE] = origin

@@ -38,10 +38,8 @@ def write_model(path: Path, model: RelationModel) -> None:
 
 def read_model(path: Path, document: Json | None = None) -> RelationModel:
     with MODEL_FORMAT.reading(path, document or read_any_document(path)) as body:
-        detection, labelling = (
-            grammar_from_json(body["detection"], counted_from_json),
-            _labelling(body),
-        )
+        detection = grammar_from_json(body["detection"], counted_from_json)
+        labelling = _labelling(body)
         if detection.automata.scheme != "many":
             raise ValueError("the tags do not have automata of their own")
         tags = tuple(map(str, body["tags"]))

@@ -16,8 +16,8 @@ from regind.parsing.viterbi_chart import enlarged, fill, new_chart
 from regind.relations.clauses import Clause, Relations
 from regind.relations.grammars import LabelGrammar, as_main_verb
 from regind.relations.lattice import (
+    DenseAutomaton,
     Lattice,
-    Machine,
     best_row,
     indifferent,
     link_phrases,
@@ -43,7 +43,7 @@ class StrategyDecoder:
         self._tables, self._tag_numbers = decoder.tables, decoder.tag_numbers
         self._labelling, self._smooth = labelling, smooth
         self._emissions = to_scores(labelling.emissions(detection.tags, smooth))
-        self._machines: dict[tuple[str, Side], tuple[Machine, Machine]] = {}
+        self._automata: dict[tuple[str, Side], tuple[DenseAutomaton, DenseAutomaton]] = {}
 
     def detect(self, clause: Clause) -> Analysis | None:
         """G_D, with the root fixed at the main verb."""
@@ -72,7 +72,7 @@ class StrategyDecoder:
         relations: Relations = {}
         total = 0
         for side, side_links in zip(SIDES, links, strict=True):
-            over_tags, over_relations = self._machines_of(clause.words.tags[clause.verb], side)
+            over_tags, over_relations = self._automata_of(clause.words.tags[clause.verb], side)
             outward = clause.outward(side)
             side_tags = tags[list(outward)]
             lattice = Lattice(
@@ -112,15 +112,15 @@ class StrategyDecoder:
         chart = new_chart(self._tables, len(tags))
         while not fill(self._tables, chart, tags):
             chart = enlarged(chart)
-        return chart.done
+        return chart.stopped
 
-    def _machines_of(self, verb_tag: str, side: Side) -> tuple[Machine, Machine]:
-        if (verb_tag, side) not in self._machines:
-            over_relations = self._labelling.machine(verb_tag, side, self._smooth)
-            self._machines[verb_tag, side] = self._tag_machine(verb_tag, side), over_relations
-        return self._machines[verb_tag, side]
+    def _automata_of(self, verb_tag: str, side: Side) -> tuple[DenseAutomaton, DenseAutomaton]:
+        if (verb_tag, side) not in self._automata:
+            over_relations = self._labelling.dense(verb_tag, side, self._smooth)
+            self._automata[verb_tag, side] = self._tag_automaton(verb_tag, side), over_relations
+        return self._automata[verb_tag, side]
 
-    def _tag_machine(self, verb_tag: str, side: Side) -> Machine:
+    def _tag_automaton(self, verb_tag: str, side: Side) -> DenseAutomaton:
         tables, numbers = self._tables, self._tag_numbers
         shared = numbers.get(verb_tag, len(numbers))
         head = SIDES.index(side), numbers.get(as_main_verb(verb_tag), shared)
@@ -132,7 +132,7 @@ class StrategyDecoder:
         stop = tables.stop[tables.first_state[automaton] + states]
         if tables.entry[head] < 0:
             stop[:] = IMPOSSIBLE
-        return Machine(weight, tables.target[cells], stop)
+        return DenseAutomaton(weight, tables.target[cells], stop)
 
 
 def _only_through(outward: range, dependents: Collection[int]) -> Ints:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from fnmatch import fnmatchcase
 
 from regind.report.results import Claim
 
@@ -31,6 +32,6 @@ def answer(*clauses: str) -> str:
     return f"{sentence[:1].upper()}{sentence[1:]}." if sentence else ""
 
 
-def about(claims: Iterable[Claim], *phrases: str) -> list[Claim]:
-    """The claims whose text has all of these phrases."""
-    return [claim for claim in claims if all(phrase in claim.claim for phrase in phrases)]
+def about(claims: Iterable[Claim], *patterns: str) -> list[Claim]:
+    """The claims whose key fits any of these patterns, such as `lead.*`."""
+    return [claim for claim in claims if any(fnmatchcase(claim.key, each) for each in patterns)]

@@ -22,6 +22,8 @@ Verdict = Literal["yes", "partly", "unclear", "no"]
 class Claim(Checked):
     """One thing that the paper says, and whether it holds here. `claims.py` builds these."""
 
+    # Its name in its study, with dots between the parts. Files before 0.4.0 have none.
+    key: str = ""
     claim: str  # A short sentence that stands alone, with the unit of its figures.
     paper: float | None  # None where the paper gives no figure.
     ours: float
@@ -146,6 +148,9 @@ class Results(Findings):
 
 
 def write_findings(path: Path, findings: Findings) -> None:
+    """Tables and plots with nothing in them are left out."""
+    findings.tables = [table for table in findings.tables if table.rows]
+    findings.plots = [plot for plot in findings.plots if any(each.series for each in plot.panels)]
     FINDINGS_FORMAT.write(path, findings.model_dump(mode="json"))
 
 

@@ -5,6 +5,12 @@ from collections.abc import Iterator, Mapping
 
 from regind.report.results import Exhibit, Plot, Table
 
+_FIT = (
+    "PP is the perplexity of the held-out strings that an automaton accepts, and MS the number "
+    "that it misses."
+)
+FIT_TERMS = {"PP": _FIT, "MS": _FIT}
+
 
 class Glossary:
     def __init__(self, terms: Mapping[str, str]) -> None:

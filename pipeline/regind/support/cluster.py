@@ -17,7 +17,7 @@ from typing import Any
 
 from regind.support import remote
 from regind.support.errors import RegindError, quoted
-from regind.support.pickling import packed, unpacked
+from regind.support.pickling import pickled, unpickled
 from regind.support.remote import source_digest
 
 log = logging.getLogger(__name__)
@@ -62,7 +62,7 @@ class Cluster:
     ) -> Iterator[Callable[[Iterable[Any]], Iterator[Any]]]:
         """Give a way to map streams with a large function, which goes to each worker just once."""
         name = secrets.token_hex(8)
-        self._shared[name] = packed(function)
+        self._shared[name] = pickled(function)
         try:
             with self._explaining_loss():
                 self._deliver(list(self._threads))
@@ -75,7 +75,7 @@ class Cluster:
     def _stream(self, name: str, items: Iterable[Any]) -> Iterator[Any]:
         pending: deque[tuple[Callable[[], Any], Any]] = deque()
         for item in items:
-            task = partial(remote.call_held, name, packed(item))
+            task = partial(remote.call_held, name, pickled(item))
             pending.append((task, self._submit(task)))
             while len(pending) > _IN_FLIGHT * sum(self._threads.values()):
                 yield self._result_of_held(*pending.popleft())
@@ -88,7 +88,7 @@ class Cluster:
             with self._explaining_loss():
                 self._deliver(list(self._threads))
             future = self._submit(task)
-        return unpacked(result)
+        return unpickled(result)
 
     def _submit(self, task: Callable[[], Any]) -> Any:
         with self._explaining_loss():

@@ -16,8 +16,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, TextIO, cast
 
+from regind.support.compressed import explaining_damage, is_member, open_bytes
 from regind.support.errors import RegindError
-from regind.support.packed import explaining_damage, is_member, open_bytes
 from regind.support.text import STANDARD_STREAM
 
 _PARTIAL_NAME = re.compile(r"\.regind-[0-9a-f]{12}\.partial")
@@ -49,8 +49,8 @@ def replacing(path: Path) -> Iterator[TextIO]:
         return
     with ExitStack() as stack:
         stream = stack.enter_context(replacing_bytes(path))
-        packed = gzip.GzipFile("", "wb", 6, stream, mtime=0) if path.suffix == ".gz" else stream
-        yield stack.enter_context(io.TextIOWrapper(packed, encoding="utf-8", newline="\n"))
+        compressed = gzip.GzipFile("", "wb", 6, stream, mtime=0) if path.suffix == ".gz" else stream
+        yield stack.enter_context(io.TextIOWrapper(compressed, encoding="utf-8", newline="\n"))
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,4 +1,4 @@
-"""Packing a model to send it to another process. Stored files never use this."""
+"""Pickling a model to send it to another process. Stored files never use this."""
 
 import io
 import pickle
@@ -6,23 +6,23 @@ from functools import cache, cached_property
 from typing import Any
 
 
-def packed(value: object) -> bytes:
+def pickled(value: object) -> bytes:
     """A pickle without the values of cached properties, which are large and can be made again.
 
     As plain bytes, its arrays are hidden from joblib and dask. They would share them read-only,
     and every kernel would be compiled again for that type of array.
     """
     stream = io.BytesIO()
-    _Packer(stream, pickle.HIGHEST_PROTOCOL).dump(value)
+    _Pickler(stream, pickle.HIGHEST_PROTOCOL).dump(value)
     return stream.getvalue()
 
 
-def unpacked(data: bytes) -> Any:
-    """What `packed` was given."""
+def unpickled(data: bytes) -> Any:
+    """What `pickled` was given."""
     return pickle.loads(data)
 
 
-class _Packer(pickle.Pickler):
+class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         kind: type = type(value)
         if not (cached := _cached_names(kind)):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from regind.resources import PACKAGE
 from regind.support.files import digest, digest_text
-from regind.support.pickling import packed, unpacked
+from regind.support.pickling import pickled, unpickled
 
 _ABANDONED = 3600  # Seconds without a task, after which a function's owner is taken for dead.
 
@@ -68,7 +68,7 @@ class _Held:
     def function(self) -> Callable[[Any], Any]:
         with self.lock:
             self.last_use = time.monotonic()
-            function = unpacked(self.content) if isinstance(self.content, bytes) else self.content
+            function = unpickled(self.content) if isinstance(self.content, bytes) else self.content
             self.content = function
         return function
 
@@ -77,7 +77,7 @@ _held: dict[str, _Held] = {}
 
 
 def hold(name: str, function: bytes) -> None:
-    """Keep a packed function for later tasks, and drop those that killed clients left here."""
+    """Keep a pickled function for later tasks, and drop those that killed clients left here."""
     for other, held in list(_held.items()):
         if time.monotonic() - held.last_use > _ABANDONED:
             forget(other)
@@ -95,6 +95,6 @@ def forget(name: str) -> None:
 
 
 def call_held(name: str, item: bytes) -> bytes | None:
-    """The packed result for a packed item, or None if this worker lacks the function."""
+    """The pickled result for a pickled item, or None if this worker lacks the function."""
     held = _held.get(name)
-    return None if held is None else packed(held.function()(unpacked(item)))
+    return None if held is None else pickled(held.function()(unpickled(item)))

@@ -10,8 +10,8 @@ from itertools import chain
 from pathlib import Path
 from typing import IO
 
+from regind.support.compressed import decompressed, explaining_damage, open_bytes
 from regind.support.errors import RegindError, location
-from regind.support.packed import decompressed, explaining_damage, open_bytes
 from regind.support.pipes import LINE_PAUSE, blocks_of
 
 log = logging.getLogger(__name__)

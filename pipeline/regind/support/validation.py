@@ -1,23 +1,27 @@
 """Checking a stored document against a schema."""
 
-from typing import TypeVar
+from functools import cache
+from typing import Any, TypeVar, cast
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
-from regind.support.stored import Json
+Value = TypeVar("Value")
 
 
 class Checked(BaseModel):
     model_config = ConfigDict(defer_build=True, allow_inf_nan=False)
 
 
-Document = TypeVar("Document", bound=Checked)
+def validated(kind: type[Value], value: Any, *place: str) -> Value:
+    """A value as this type. `place` is where it stands in its document.
 
-
-def validated(schema: type[Document], body: Json) -> Document:
-    """Raises ValueError with the first fault, which `StoredFormat.reading` reports as damage."""
+    Raises ValueError with the first fault, which `StoredFormat.reading` reports as damage.
+    """
     try:
-        return schema.model_validate(body)
+        return cast(Value, _adapter(cast(Any, kind)).validate_python(value))
     except ValidationError as error:
         fault = error.errors()[0]
-        raise ValueError(f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}") from None
+        raise ValueError(f"{'.'.join(map(str, (*place, *fault['loc'])))}: {fault['msg']}") from None
+
+
+_adapter = cache(TypeAdapter)

@@ -52,7 +52,6 @@ class Reading:
     raw_text: bool = False  # Bare text is raw text. The need "text" sets it.
     all_tags: bool = False  # Every column of tags is used, so there is no choice to speak of.
     predicted: bool = False  # The file is a parser's, for which CoNLL-2009 has other columns.
-    pauses: bool = False  # Whether the stream has a `PAUSE` wherever a pipe's writer waits.
 
 
 class Draw(NamedTuple):

@@ -1,7 +1,7 @@
 """The sentence: what every reader gives and every parser takes."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count, repeat
 from typing import Literal, NamedTuple
@@ -24,11 +24,11 @@ NEW_DOCUMENT, NEW_PARAGRAPH = "# newdoc", "# newpar"
 TEXT_COMMENT = re.compile(r"#\s*text\s*=\s*(.*)")
 
 
-NO_SPACE = "SpaceAfter=No"
+NO_SPACE, CONFIDENCE_KEY = "SpaceAfter=No", "Confidence"  # In MISC.
 
 _UNLABELLED = frozenset(("root", "dep", "ROOT", "_"))
 _EMPTY_NODE = re.compile(r"[0-9]+\.")
-_STALE = ("PHead=", "PDeprel=", "Confidence=")  # What MISC may say of an earlier analysis.
+_STALE = ("PHead=", "PDeprel=", f"{CONFIDENCE_KEY}=")  # MISC's part of an earlier analysis.
 
 
 class Token(NamedTuple):
@@ -60,7 +60,6 @@ class Sentence:
     tag_column: TagColumn = "xpos"
     relations: list[str] | None = None  # Each word's relation to its head.
     text: str | None = None  # As it was written, before it was cut into words.
-    count: int = 1  # A samples file gives each distinct string once, with its count.
     failed: bool = False  # A parser wrote an empty tree in its place.
     spans: list[Span] | None = None  # Each word's place in the raw text that it was cut from.
     confidences: list[float] | None = None  # The probability of each word's head.
@@ -94,11 +93,6 @@ class Sentence:
         column = [row[UPOS] for row in self.rows]
         is_own = column.count("_") < len(column) and DERIVED_UPOS_COMMENT not in self.comments
         return column if is_own else None
-
-    @property
-    def is_raw(self) -> bool:
-        """Whether this is a piece of raw text, which has no words yet. See `raw_document`."""
-        return self.text is not None and not self.forms
 
     @property
     def is_from_raw_text(self) -> bool:
@@ -221,30 +215,26 @@ class Sentence:
         return replace(self, rows=rows)
 
 
-# Stands in a stream where its input has paused. Whatever holds sentences back lets them go.
-PAUSE = Sentence([], [])
+@dataclass(slots=True)
+class CountedString(Sentence):
+    """A string that stands for `count` of its kind. One that is skipped may come with 0."""
+
+    count: int = 1
 
 
-def until_pauses(stream: Iterable[Sentence], size: int) -> Iterator[list[Sentence]]:
-    """A stream in lists of at most `size`. A `PAUSE` is the last of its list."""
-    some: list[Sentence] = []
-    try:
-        for sentence in stream:
-            some.append(sentence)
-            if sentence is PAUSE or len(some) == size:
-                yield some
-                some = []
-    except RegindError:
-        if some:  # What came before bad input is still good.
-            yield some
-        raise
-    if some:
-        yield some
+def count_of(sentence: Sentence) -> int:
+    return sentence.count if isinstance(sentence, CountedString) else 1
 
 
-def raw_document(text: str, path: str = "") -> list[Sentence]:
-    """A text as a tokeniser takes it: in pieces, line ends and all, and then an empty piece."""
-    return [Sentence([], [], path=path, text=piece) for piece in (text, "")]
+class RawText(NamedTuple):
+    """A document that has no words yet, or a piece of one, with its line ends."""
+
+    text: str
+    path: str = ""
+    is_last: bool = True  # Whether its document ends with it.
+
+
+Input = Sentence | RawText  # What a whole parser takes.
 
 
 def _without(misc: str, starts: tuple[str, ...]) -> str:

@@ -5,8 +5,8 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
+from regind.support.compressed import is_member
 from regind.support.errors import RegindError
-from regind.support.packed import is_member
 from regind.support.text import read_lines
 from regind.treebank.sentence import Sentence
 

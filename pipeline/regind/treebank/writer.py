@@ -6,23 +6,25 @@ from functools import cache
 from pathlib import Path
 from unicodedata import is_normalized
 
+from regind.support.errors import RegindError
 from regind.support.files import replacing
 from regind.treebank.component import Layers
 from regind.treebank.sentence import (
+    CONFIDENCE_KEY,
     DERIVED_UPOS_COMMENT,
     NEW_DOCUMENT,
-    PAUSE,
     UPOS,
     XPOS,
     Sentence,
     spelt_out,
     text_of,
-    until_pauses,
 )
 from regind.treebank.sentence_ids import GivenIds, SentenceIds
 from regind.treebank.universal_tags import derived_upos
 
 log = logging.getLogger(__name__)
+
+Renderer = Callable[[Sentence], str]
 
 _LOOK_AHEAD = 500  # Sentences whose IDs are known before the first of them is written.
 
@@ -43,6 +45,10 @@ class ConlluWriter:
         self.ids = SentenceIds(given_ids)
 
     def __call__(self, sentence: Sentence) -> str:
+        if sentence.confidences:
+            sentence = sentence.with_misc(
+                CONFIDENCE_KEY, [f"{p:.3f}" for p in sentence.confidences]
+            )
         is_kept = self._keep_labelled and (sentence.heads is None or sentence.relations)
         is_new = bool(sentence.head_rules) or not is_kept
         comments = self.ids.comments_of(sentence, makes_up=is_new)
@@ -110,46 +116,64 @@ def render_penn_tree(sentence: Sentence) -> str:
     return sentence.required_tree().wrapped().bracketed() + "\n"
 
 
-def renderer_for(provided: Layers, given_ids: GivenIds = tuple) -> Callable[[Sentence], str]:
+def renderer_for(provided: Layers, given_ids: GivenIds = tuple) -> Renderer:
     """How to write what a parser was asked for: its phrases if it gives any, or else CoNLL-U."""
     if "phrases" in provided:
         return render_penn_tree if "heads" in provided else render_tree
     return ConlluWriter("heads" not in provided, given_ids)
 
 
-def kept_apart(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
-    """The sentences of several texts in a row. Where one ends without a space, it is given one.
-
-    CoNLL-U does not let a new document follow `SpaceAfter=No`.
-    """
-    waiting = None
-    for sentence in sentences:
-        if sentence is PAUSE:
-            yield sentence
-            continue
-        if waiting:
-            yield waiting.with_final_space() if NEW_DOCUMENT in sentence.comments else waiting
-        waiting = sentence if sentence.spans and not sentence.ends_in_space else None
-        if not waiting:
-            yield sentence
-    if waiting:
-        yield waiting
-
-
 def write_sentences(
-    path: Path, sentences: Iterable[Sentence], render: Callable[[Sentence], str] | None = None
+    path: Path, sentences: Iterable[Sentence], render: Renderer | None = None
 ) -> tuple[int, int]:
     """Stream sentences to a file, and return the numbers of sentences and words."""
-    render = render or ConlluWriter()
+    return write_bursts(path, [sentences], render or ConlluWriter())
+
+
+def write_bursts(
+    path: Path, bursts: Iterable[Iterable[Sentence]], render: Renderer
+) -> tuple[int, int]:
+    """The same for what `read_bursts` gives. Each burst is sent off before the next is read."""
     written = words = 0
     with replacing(path) as stream:
-        for some in until_pauses(sentences, _LOOK_AHEAD):
-            if is_pause := some[-1] is PAUSE:
-                some.pop()
-            if isinstance(render, ConlluWriter):
-                render.ids.expect(some)
-            stream.writelines(map(render, some))
-            written, words = written + len(some), words + sum(map(len, some))
-            if is_pause and path.suffix != ".gz":  # There it would change the bytes.
+        for burst in _kept_apart(bursts):
+            for some in _looking_ahead(burst):
+                if isinstance(render, ConlluWriter):
+                    render.ids.expect(some)
+                stream.writelines(map(render, some))
+                written, words = written + len(some), words + sum(map(len, some))
+            if path.suffix != ".gz":  # There it would change the bytes.
                 stream.flush()
     return written, words
+
+
+def _kept_apart(bursts: Iterable[Iterable[Sentence]]) -> Iterator[Iterable[Sentence]]:
+    """A text that ends without a space gets one if another follows, as CoNLL-U demands."""
+    waiting: list[Sentence] = []
+
+    def of_burst(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+        for sentence in sentences:
+            if waiting:
+                last = waiting.pop()
+                yield last.with_final_space() if NEW_DOCUMENT in sentence.comments else last
+            if sentence.spans and not sentence.ends_in_space:
+                waiting.append(sentence)
+            else:
+                yield sentence
+
+    yield from map(of_burst, bursts)
+    yield waiting
+
+
+def _looking_ahead(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
+    some: list[Sentence] = []
+    try:
+        for sentence in sentences:
+            some.append(sentence)
+            if len(some) == _LOOK_AHEAD:
+                yield some
+                some = []
+    except RegindError:
+        yield some  # What came before bad input is still good.
+        raise
+    yield some

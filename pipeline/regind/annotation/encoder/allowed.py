@@ -27,6 +27,7 @@ MODEL_TYPES = frozenset(
 )
 
 _TOKENIZER_CONFIG, _SPECIAL_TOKENS = "tokenizer_config.json", "special_tokens_map.json"
+_SUFFIXES = (".safetensors", ".json", ".txt", ".model")  # The last is SentencePiece's.
 _INDEX = "model.safetensors.index.json"
 # Each of these chooses among an architecture's own options. None names a file or a repository.
 _MODEL_TEXTS = frozenset(
@@ -51,7 +52,7 @@ _PLAIN_ENCODER = "Give a masked language model, such as FacebookAI/roberta-base.
 @contextmanager
 def allowed_view(folder: Path, name: str) -> Iterator[Path]:
     """A temporary folder with what is allowed of this one. `name` is for messages."""
-    files = files_in(folder)
+    files = [file for file in files_in(folder) if file.suffix in _SUFFIXES]
     with TemporaryDirectory(ignore_cleanup_errors=True) as made:
         for file in files:
             shown = Path(made, file.name)

@@ -1,19 +1,20 @@
 """Fitting each join's weight, on sentences that neither the parser nor the network has seen."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from regind.annotation.batch import Batch, Step
-from regind.annotation.encoder.joins import HeadJoin, PhraseJoin, RelationJoin, TagJoin, Weights
-from regind.annotation.encoder.opinions import Reader
-from regind.annotation.parser import WholeParser, untagged
+from regind.annotation.batch import Batch
+from regind.annotation.encoder.joins import join_for
+from regind.annotation.encoder.opinions import Classes, NetworkReader
 from regind.annotation.phrase_trees import written_chains
-from regind.annotation.tag_set import tags_of
+from regind.annotation.standard_forms import StandardForms
+from regind.annotation.step import Step
+from regind.annotation.tag_set import tags_of, untagged
+from regind.annotation.tagger import Tagger
 from regind.numeric.arrays import Floats
-from regind.treebank.sentence import DEPREL, Sentence
+from regind.treebank.sentence import Sentence
 from regind.treebank.tree import category
 
 _WEIGHTS = (0.0, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0)
@@ -29,56 +30,40 @@ class Fit(NamedTuple):
     after: float
 
 
-def fit_joins(parser: WholeParser, reader: Reader, held_out: Sequence[Sentence]) -> dict[str, Fit]:
+def fit_joins(
+    steps: Sequence[Step],
+    spelling: StandardForms,
+    reader: NetworkReader,
+    held_out: Sequence[Sentence],
+) -> dict[str, Fit]:
     """By the fields of `Weights`. Each is fitted on what the earlier joins give."""
-    gold = Batch.of(held_out).with_given_heads()
-    batch = reader.annotate(parser.spelling.batch_of(list(map(untagged, held_out))))
-    fits: dict[str, Fit] = {}
-
-    def fitted(name: str, own: Batch, join: Callable[[float], Step], judge: _Judge) -> Batch:
-        tried = [own, *(join(weight).annotate(own) for weight in _WEIGHTS[1:])]
-        credits = np.array([np.add.reduceat(judge(each), gold.offsets[:-1]) for each in tried])
-        best, scores = _chosen(credits), (credits.sum(axis=1) / len(gold.words)).tolist()
-        fits[name] = Fit(_WEIGHTS[best], scores[0], scores[best])
-        return tried[best]
-
-    tagger, labeller, builder = parser.tagger, parser.labeller, parser.phrase_builder
-    tags = [tag for sentence in held_out for tag in tags_of(sentence)]
-    relations = [row[DEPREL] for sentence in held_out for row in sentence.columns()]
-    batch = fitted(
-        "tags",
-        tagger.annotate(batch),
-        lambda weight: TagJoin(tagger, weight),
-        lambda found: _agreement([tagger.tag_set.tags[at] for at in found.tags], tags),
-    )
-    batch = parser.attacher.annotate(batch)
-    if parser.rescorer:
-        batch = parser.rescorer.annotate(batch)
-    batch = fitted(
-        "heads",
-        batch,
-        lambda weight: HeadJoin(parser.has_crossing_arcs, weight),
-        lambda found: (found.heads == gold.heads) * 1.0,
-    )
-    if labeller and reader.classes.relations:
-        fitted(
-            "relations",
-            labeller.annotate(batch),
-            lambda weight: RelationJoin(labeller, weight),
-            lambda found: _agreement(found.relations, relations) * (found.heads == gold.heads),
-        )
-    if builder and reader.classes.chains and all(sentence.tree for sentence in held_out):
-        built = replace(builder, function_tags=False).annotate(batch)
-        fitted("phrases", built, lambda weight: PhraseJoin(False, weight), _bracket_judge(gold))
+    gold, fits = Batch.of(held_out).with_given_heads(), {}
+    batch = reader.annotate(spelling.batch_of(list(map(untagged, held_out))))
+    for step in steps:
+        batch, (name, join) = step.annotate(batch), join_for(step, steps)
+        if join and (judge := _judge_of(step, gold, reader.classes)):
+            tried = [batch, *(join(weight).annotate(batch) for weight in _WEIGHTS[1:])]
+            credits = np.array([np.add.reduceat(judge(each), gold.offsets[:-1]) for each in tried])
+            best, scores = _best_weight(credits), (credits.sum(axis=1) / len(gold.words)).tolist()
+            fits[name], batch = Fit(_WEIGHTS[best], scores[0], scores[best]), tried[best]
     return fits
 
 
-def weights_of(fits: dict[str, Fit]) -> Weights:
-    """A join that could not be fitted is left out."""
-    return Weights(**{name: fit.weight for name, fit in fits.items()})
+def _judge_of(step: Step, gold: Batch, classes: Classes) -> _Judge | None:
+    """How to score the join that follows a step; None if there is nothing to score it on."""
+    if isinstance(step, Tagger):
+        tags = [tag for sentence in gold.sentences for tag in tags_of(sentence)]
+        return lambda found: _agreement([step.tag_set.tags[at] for at in found.tags], tags)
+    if "heads" in step.provides:
+        return lambda found: (found.heads == gold.heads) * 1.0
+    if "relations" in step.provides and classes.relations:
+        relations = gold.given_relations()
+        return lambda found: _agreement(found.relations, relations) * (found.heads == gold.heads)
+    has_trees = classes.chains and all(sentence.tree for sentence in gold.sentences)
+    return _bracket_judge(gold) if "phrases" in step.provides and has_trees else None
 
 
-def _chosen(credits: Floats) -> int:
+def _best_weight(credits: Floats) -> int:
     """The best row of [weight, sentence]; or the first, if the lead over that may be chance.
 
     Neighbouring weights are averaged first, since on a small sample the very best is mostly luck.

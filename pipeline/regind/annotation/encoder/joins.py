@@ -4,32 +4,50 @@ Each has a `weight` from 0, which leaves the parser's own answer as it is, to 1 
 Tags, heads and relations are joined by a weighted geometric mean of the two probabilities.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+import logging
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple, cast
 
 import numpy as np
+from pydantic import Field
 
+from regind.annotation.attacher import Attacher
 from regind.annotation.batch import ROOT, Arcs, Batch, Labels, Phrase
+from regind.annotation.encoder import require_extra
 from regind.annotation.labeller import Labeller
-from regind.annotation.phrase_builder import with_function_tags
+from regind.annotation.options import AS_STORED, EncoderUse
+from regind.annotation.phrase_builder import PHRASE_COST, PhraseBuilder, with_function_tags
+from regind.annotation.rescorer import Rescorer
+from regind.annotation.step import Annotator, Step, step_of
+from regind.annotation.stored_parts import StoredParts, Texts
+from regind.annotation.tag_set import TagRows, TagSet
 from regind.annotation.tagger import GUESSES, Tagger, with_guesses
 from regind.induction.cyk import best_spans
 from regind.numeric.arrays import Flags, Floats, Ints
 from regind.numeric.descent import Best
 from regind.parsing.minimum_risk import best_tree
 from regind.parsing.spanning_tree import best_spanning_tree
+from regind.support.errors import RegindError
+from regind.support.validation import Checked
 from regind.treebank.component import layers
 from regind.treebank.tree import category
 
 if TYPE_CHECKING:
-    from regind.annotation.encoder.opinions import Reader, Spans
+    from regind.annotation.encoder.opinions import (
+        EncodedBatch,
+        NetworkOpinions,
+        NetworkReader,
+        Spans,
+    )
+
+log = logging.getLogger(__name__)
 
 _LEAST_CLASS, _LEAST_ARC = 1e-4, 2e-3  # Added to the parser's own, so that it can be overruled.
 _LEAST_JOINED = 1e-4  # The probability of an arc that is passed on.
 _UNKNOWN = -20.0  # The logarithm for a class that the network never saw.
-_COST = 0.42  # Of a phrase: one is worth building if it is right about half the time.
 
 
 class Weights(NamedTuple):
@@ -41,51 +59,116 @@ class Weights(NamedTuple):
     phrases: float = 0.0
 
 
+class _StoredEncoder(Checked):
+    """The encoder's own weights are not stored, but only those of the network over it."""
+
+    name: str
+    revision: str | None
+    digest: str
+    weights: dict[str, Annotated[float, Field(ge=0, le=1)]]
+    tags: TagRows
+    relations: Texts
+    chains: tuple[Labels, ...]
+    functions: tuple[Labels, ...]
+
+
 class Encoding(NamedTuple):
     """All that an encoder adds to a parser."""
 
-    reader: "Reader"
+    reader: "NetworkReader"
     weights: Weights
+
+    def around(self, steps: Sequence[Step]) -> Sequence[Annotator]:
+        """The steps with the joins that have some weight, after the network that these need."""
+        chain: list[Annotator] = []
+        for step in steps:
+            name, join = join_for(step, steps)
+            if join and (weight := getattr(self.weights, name)):
+                chain += [join(weight)] if name == "relations" else [step, join(weight)]
+            else:
+                chain.append(step)
+        return [self.reader, *chain] if any("opinions" in each.needs for each in chain) else steps
+
+    def store(self, parts: StoredParts) -> None:
+        source, classes = self.reader.encoder.source._asdict(), self.reader.classes._asdict()
+        tags = classes.pop("tag_set").rows()
+        parts.add(encoder={**source, "weights": self.weights._asdict(), "tags": tags, **classes})
+        parts.add_arrays("network", self.reader.parameters)
+
+    @classmethod
+    def load(cls, parts: StoredParts, use: EncoderUse) -> "Encoding | None":
+        if (stored := parts.value("encoder", _StoredEncoder, None)) is None:
+            if use != AS_STORED:
+                remedy = "Leave out --encoder and --precision."
+                raise RegindError("this model has no encoder", remedy, parts.path)
+            return None
+        require_extra()
+        from regind.annotation.encoder.opinions import Classes, NetworkReader
+        from regind.annotation.encoder.source import EncoderSource
+        from regind.annotation.encoder.vectors import Encoder
+
+        encoder = Encoder(EncoderSource(stored.name, stored.revision, stored.digest), *use)
+        log.debug("The encoder is in %s.", encoder.folder)  # A missing one is an error at once.
+        labels = stored.relations, stored.chains, stored.functions
+        classes = Classes(TagSet.from_rows(stored.tags), *labels)
+        reader = NetworkReader(encoder, classes, parts.arrays_of("network"))
+        return cls(reader, Weights(**stored.weights))
+
+
+def join_for(step: Step, steps: Sequence[Step]) -> tuple[str, Callable[[float], Annotator] | None]:
+    """The join that goes with one of the steps, if any: its field of `Weights`, and its maker."""
+    rescorer = step_of(Rescorer, steps)
+    if isinstance(step, Tagger):
+        return "tags", partial(TagJoin, step)
+    if step is (rescorer or step_of(Attacher, steps)):
+        return "heads", partial(HeadJoin, bool(rescorer and rescorer.crossing))
+    if isinstance(step, Labeller):
+        return "relations", partial(RelationJoin, step)
+    if isinstance(step, PhraseBuilder):
+        return "phrases", partial(PhraseJoin, step.function_tags)
+    return "", None
+
+
+def _opinions_of(batch: Batch) -> "NetworkOpinions":
+    return cast("EncodedBatch", batch).opinions
 
 
 @dataclass(frozen=True, eq=False)
 class TagJoin:
-    """It follows the tagger, so that the attacher's lattice has the joined guesses."""
+    """Joins the two guesses of tags, so that the attacher's lattice has the result."""
 
     tagger: Tagger
     weight: float
 
-    needs, provides = layers("words", "tags"), layers("tags")
+    needs, provides = layers("opinions", "tags"), layers("tags")
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with new guesses, which still agree with any given tags."""
-        opinions, tag_set = batch.required_opinions(), self.tagger.tag_set
+        opinions, tag_set = _opinions_of(batch), self.tagger.tag_set
         theirs = _as_ours(opinions.tags(), opinions.classes.tag_set.tags, tag_set.tags)
         masks, chosen = self.tagger.allowed(batch)
-        joined = _joined(batch.required_guesses(), theirs, self.weight, masks[chosen])
+        joined = _joined(batch.guesses, theirs, self.weight, masks[chosen])
         classes = np.argsort(-joined, axis=1, kind="stable")[:, :GUESSES]
         return with_guesses(batch, Best(classes, np.take_along_axis(joined, classes, 1)), tag_set)
 
 
 @dataclass(frozen=True, eq=False)
 class HeadJoin:
-    """It follows the rescorer, and finds each tree again."""
+    """Joins the two probabilities of each arc, and finds each tree again."""
 
     crossing: bool
     weight: float
 
-    needs, provides = layers("words", "heads"), layers("heads")
+    needs, provides = layers("opinions", "heads"), layers("heads")
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with the trees of the greatest sum of joined probabilities."""
-        arcs, numbers, confidences, likely = batch.required_arcs(), [], [], []
+        arcs, numbers, confidences, likely = batch.arcs, [], [], []
         heads = np.where(arcs.heads == ROOT, arcs.dependents, arcs.heads)
         first_arcs = np.searchsorted(arcs.dependents, batch.offsets).tolist()
         find_tree = best_spanning_tree if self.crossing else best_tree
         sentences = zip(batch.offsets.tolist(), pairwise(first_arcs), strict=False)
-        for theirs, (start, extent) in zip(
-            batch.required_opinions().arcs(), sentences, strict=True
-        ):
+        for theirs, (start, extent) in zip(_opinions_of(batch).arcs(), sentences, strict=True):
             own, ours = slice(*extent), np.full(theirs.shape, _LEAST_ARC)
             ours[arcs.dependents[own] - start, heads[own] - start] += arcs.probabilities[own]
             joined = _softmax((1 - self.weight) * np.log(ours) + self.weight * theirs)
@@ -105,16 +188,16 @@ class HeadJoin:
 
 @dataclass(frozen=True, eq=False)
 class RelationJoin:
-    """It takes the labeller's place."""
+    """Joins the two guesses of relations. It runs the labeller, and so takes its place."""
 
     labeller: Labeller
     weight: float
 
-    needs, provides = layers("words", "tags", "heads"), layers("relations")
+    needs, provides = layers("opinions", "tags", "heads"), layers("relations")
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with a relation for each word."""
-        opinions, labeller = batch.required_opinions(), self.labeller
+        opinions, labeller = _opinions_of(batch), self.labeller
         theirs = _as_ours(
             opinions.relations(batch.heads), opinions.classes.relations, labeller.relations
         )
@@ -127,12 +210,12 @@ class RelationJoin:
 
 @dataclass(frozen=True, eq=False)
 class PhraseJoin:
-    """It follows the phrase builder, whose tree is one vote. CYK then finds spans that nest."""
+    """Joins the network's spans with the builder's tree as one vote. CYK finds spans that nest."""
 
     function_tags: bool
     weight: float
 
-    needs, provides = layers("words", "phrases"), layers("phrases")
+    needs, provides = layers("opinions", "phrases"), layers("phrases")
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with the phrases of the greatest expected gain."""
@@ -142,7 +225,7 @@ class PhraseJoin:
             (numbers - 1).tolist(), batch.phrases, strict=True
         ):
             built.setdefault(number, {})[first, last] = labels
-        opinions = batch.required_opinions()
+        opinions = _opinions_of(batch)
         chains, functions = opinions.classes.chains, opinions.classes.functions
         phrases: list[Phrase] = []
         for number, spans in enumerate(opinions.spans({n: list(own) for n, own in built.items()})):
@@ -170,7 +253,7 @@ class PhraseJoin:
             if self.function_tags:
                 labels = with_function_tags(labels, functions[spans.functions[row]])
             phrases.append(Phrase(*extent, labels))
-            gains.append(vote - _COST)
+            gains.append(vote - PHRASE_COST)
         return phrases, np.array(gains)
 
 

@@ -11,7 +11,7 @@ from torch.nn import functional
 
 from regind.annotation.batch import ROOT, Batch
 from regind.annotation.encoder.network import Network, spelling_buckets
-from regind.annotation.encoder.opinions import Classes, Reader
+from regind.annotation.encoder.opinions import Classes, NetworkReader
 from regind.annotation.encoder.vector_file import VectorFile
 from regind.annotation.encoder.vectors import Encoder, Vectors, one_thread
 from regind.annotation.phrase_builder import bare_chains, function_tags
@@ -32,7 +32,7 @@ _EPOCHS, _AT_WORDS, _FEWEST_EPOCHS, _MOST_EPOCHS = 14, 20_000, 3, 30
 
 
 @dataclass(frozen=True)
-class _Lessons:
+class _Answers:
     """The right answers for a training batch, as the network's classes."""
 
     offsets: Ints
@@ -44,9 +44,9 @@ class _Lessons:
     phrases: list[Ints]  # For each sentence [phrase, (first, last, chain, function tags)].
 
 
-def train_reader(encoder: Encoder, batch: Batch, stored: VectorFile, seed: int) -> Reader:
+def train_reader(encoder: Encoder, batch: Batch, stored: VectorFile, seed: int) -> NetworkReader:
     """A network learned from the parsed sentences of a batch, whose vectors go into `stored`."""
-    classes, lessons = _classes_and_lessons(batch.with_given_heads())
+    classes, truth = _classes_and_answers(batch.with_given_heads())
     means, deviations = _encode_all(encoder, batch, stored)
     epochs = round(_EPOCHS * (_AT_WORDS / len(batch.words)) ** 0.5)
     generator = np.random.default_rng(seed)
@@ -61,12 +61,12 @@ def train_reader(encoder: Encoder, batch: Batch, stored: VectorFile, seed: int) 
         # Rounded as they will be stored.
         network.means = torch.from_numpy(means).half().float()
         network.scales = torch.from_numpy(1 / (deviations + 1e-3)).half().float()
-        _descend(network, lessons, stored, steps)
+        _descend(network, truth, stored, steps)
     parameters = {name: values.half().numpy() for name, values in network.state_dict().items()}
-    return Reader(encoder, classes, parameters)
+    return NetworkReader(encoder, classes, parameters)
 
 
-def _classes_and_lessons(gold: Batch) -> tuple[Classes, _Lessons]:
+def _classes_and_answers(gold: Batch) -> tuple[Classes, _Answers]:
     sentences = gold.sentences
     tags = [tag for sentence in sentences for tag in tags_of(sentence)]
     is_labelled = any(sentence.is_labelled for sentence in sentences)
@@ -86,7 +86,7 @@ def _classes_and_lessons(gold: Batch) -> tuple[Classes, _Lessons]:
         start = int(gold.starts[first])
         labels = chain_numbers[chain], function_numbers[functions[first, last]]
         phrases[np.searchsorted(gold.offsets, start)].append((first - start, last - start, *labels))
-    return classes, _Lessons(
+    return classes, _Answers(
         gold.offsets,
         spelling_buckets(gold),
         classes.tag_set.classes_of(tags),
@@ -100,7 +100,7 @@ def _classes_and_lessons(gold: Batch) -> tuple[Classes, _Lessons]:
 def _encode_all(encoder: Encoder, batch: Batch, stored: VectorFile) -> tuple[Floats, Floats]:
     """Store every word's vectors, and give [layer, dimension] their mean and standard deviation."""
     lengths = np.diff(batch.offsets)
-    tasks = _cut(np.argsort(lengths, kind="stable"), lengths, _WORDS_TO_ENCODE)
+    tasks = _grouped(np.argsort(lengths, kind="stable"), lengths, _WORDS_TO_ENCODE)
     sums = squares = np.zeros(1)
     encoded = stream_map(partial(_encode, encoder, batch), tasks)
     for some, vectors in zip(tasks, progress(encoded, "encoding", len(tasks)), strict=True):
@@ -115,7 +115,7 @@ def _encode(encoder: Encoder, batch: Batch, some: Ints) -> Vectors:
     return encoder.vectors([batch.forms[batch.offsets[at] : batch.offsets[at + 1]] for at in some])
 
 
-def _cut(order: Ints, lengths: Ints, words: int) -> list[Ints]:
+def _grouped(order: Ints, lengths: Ints, words: int) -> list[Ints]:
     """Sentences in this order, in groups of about so many words."""
     groups = np.cumsum(lengths[order]) // words
     return np.split(order, np.flatnonzero(np.diff(groups)) + 1)
@@ -124,13 +124,11 @@ def _cut(order: Ints, lengths: Ints, words: int) -> list[Ints]:
 def _epoch(lengths: Ints, generator: np.random.Generator) -> Iterator[Ints]:
     """Groups of sentences of nearly one length, which differ from epoch to epoch."""
     order = np.argsort(lengths + generator.uniform(0, 2, len(lengths)), kind="stable")
-    groups = _cut(order, lengths, _WORDS_IN_STEP)
+    groups = _grouped(order, lengths, _WORDS_IN_STEP)
     return (groups[at] for at in generator.permutation(len(groups)))
 
 
-def _descend(
-    network: Network, lessons: _Lessons, stored: VectorFile, steps: Sequence[Ints]
-) -> None:
+def _descend(network: Network, truth: _Answers, stored: VectorFile, steps: Sequence[Ints]) -> None:
     """AdamW, at a rate that rises briefly and then falls to nothing."""
     optimiser = torch.optim.AdamW(
         network.parameters(), _RATE, (0.9, 0.98), weight_decay=_WEIGHT_DECAY, fused=True
@@ -139,29 +137,27 @@ def _descend(
         done = (number + 0.5) / len(steps)
         optimiser.param_groups[0]["lr"] = _RATE * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP))
         optimiser.zero_grad()
-        torch.autograd.backward(_loss(network, lessons, stored, sentences) / _WORDS_IN_STEP)
+        torch.autograd.backward(_loss(network, truth, stored, sentences) / _WORDS_IN_STEP)
         optimiser.step()
 
 
-def _loss(network: Network, lessons: _Lessons, stored: VectorFile, sentences: Ints) -> Tensor:
+def _loss(network: Network, truth: _Answers, stored: VectorFile, sentences: Ints) -> Tensor:
     """The cross-entropy of every task, summed over these sentences."""
-    sizes = np.diff(lessons.offsets)[sentences]
-    places, lengths = runs(lessons.offsets[sentences], sizes), torch.from_numpy(sizes)
-    vectors, buckets = map(torch.from_numpy, (stored.read(places), lessons.buckets[places]))
+    sizes = np.diff(truth.offsets)[sentences]
+    places, lengths = runs(truth.offsets[sentences], sizes), torch.from_numpy(sizes)
+    vectors, buckets = map(torch.from_numpy, (stored.read(places), truth.buckets[places]))
     states = network.states(vectors, buckets, lengths)
     is_word = torch.arange(states.shape[1]) < lengths[:, None]
-    words, heads = states[is_word], torch.from_numpy(lessons.heads[places])
-    loss = _cross_entropy(network.tag_scores(words), lessons.tags[places])
-    loss += _cross_entropy(network.arc_scores(states, is_word)[is_word], lessons.heads[places])
-    if lessons.relations.size:
+    words, heads = states[is_word], torch.from_numpy(truth.heads[places])
+    loss = _cross_entropy(network.tag_scores(words), truth.tags[places])
+    loss += _cross_entropy(network.arc_scores(states, is_word)[is_word], truth.heads[places])
+    if truth.relations.size:
         rows, columns = is_word.nonzero().T
         scores = network.relations(words, states[rows, heads], heads - columns)
-        loss += _cross_entropy(scores, lessons.relations[places])
-    if lessons.phrases and (has_tree := lessons.has_tree[sentences]).any():
-        rows, phrases = (
-            torch.from_numpy(has_tree),
-            [lessons.phrases[at] for at in sentences[has_tree]],
-        )
+        loss += _cross_entropy(scores, truth.relations[places])
+    if truth.phrases and (has_tree := truth.has_tree[sentences]).any():
+        rows = torch.from_numpy(has_tree)
+        phrases = [truth.phrases[at] for at in sentences[has_tree]]
         in_trees = (states, is_word) if has_tree.all() else (states[rows], is_word[rows])
         loss += _phrase_loss(network, *in_trees, phrases)
     return loss

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import torch
 import transformers
 
-from regind.annotation.encoder import Precision
 from regind.annotation.encoder.allowed import allowed_view, model_settings
 from regind.annotation.encoder.source import CONFIG, config_folder
+from regind.annotation.options import Precision
 from regind.support.errors import RegindError
 
 log = logging.getLogger(__name__)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -98,15 +98,22 @@ class NetworkOpinions:
         return [(states, torch.ones(states.shape[:2], dtype=torch.bool)) for states in alone]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EncodedBatch(Batch):
+    """A batch that the network has read."""
+
+    opinions: NetworkOpinions
+
+
 @dataclass(frozen=True, eq=False)
-class Reader:
+class NetworkReader:
     """The step that runs the encoder and the network, ahead of all the others."""
 
     encoder: Encoder
     classes: Classes
     parameters: Mapping[str, Vectors]  # The network's, by torch's names for them.
 
-    needs, provides = layers("words"), layers()
+    needs, provides = layers("words"), layers("opinions")
 
     def annotate(self, batch: Batch) -> Batch:
         """The batch with the network's opinions."""
@@ -119,7 +126,9 @@ class Reader:
             places = runs(batch.offsets[some], lengths[some])
             vectors = self.encoder.vectors(sentences)
             states[places] = self._states(vectors, buckets[places], lengths[some])
-        return replace(batch, opinions=NetworkOpinions(self.network, self.classes, batch, states))
+        return EncodedBatch(
+            **vars(batch), opinions=NetworkOpinions(self.network, self.classes, batch, states)
+        )
 
     @cached_property
     def network(self) -> Network:

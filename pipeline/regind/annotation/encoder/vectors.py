@@ -15,9 +15,9 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from regind.annotation.encoder import Precision
 from regind.annotation.encoder.loading import Loaded, checked_config_folder, load
 from regind.annotation.encoder.source import EncoderSource, folder_of, new_source
+from regind.annotation.options import Precision
 from regind.annotation.tokenising.imitation import imitated_spaces
 from regind.annotation.tokenising.typography import CLOSING, OPENING
 from regind.numeric.arrays import Ints, offsets_of

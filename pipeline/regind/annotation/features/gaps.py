@@ -29,12 +29,11 @@ from regind.annotation.features.spelling import (
     character_kinds,
     code_points,
 )
-from regind.annotation.tokenising.boundaries import MARGIN
+from regind.annotation.tokenising.boundaries import MARGIN, NEW_LINE, SPACE
 from regind.numeric.arrays import Flags, Ints
 from regind.numeric.compiled import kernel
 from regind.numeric.hashed import Attributes, Keys, finished, mixed
 
-_SPACE, _LINE_END = ord(" "), ord("\n")
 _LONGEST_SIZE = 6
 
 
@@ -73,7 +72,7 @@ class Gaps:
         self.is_spaced = ~is_blank[here] & is_blank[after]
         self.is_inner = is_alphanumeric & (groups[here] == groups[after])
         # There is nothing to decide after a space, or before a line end.
-        self.is_open = ~is_blank[here] & (groups[after] != _LINE_END)
+        self.is_open = ~is_blank[here] & (groups[after] != NEW_LINE)
 
     def attributes(self, gaps: Ints, more: Mapping[str, Ints]) -> Attributes:
         """The attributes above and the caller's own, with a row for each of these gaps."""
@@ -110,11 +109,12 @@ def _characters_of(text: str) -> _Characters:
     codes[kinds == DIGIT] = DIGIT
     codes[(kinds == UPPER) & (codes < 128)] += LOWER - UPPER
     groups = np.where(kinds == UPPER, LOWER, kinds)
-    return _Characters(codes, kinds, groups, (kinds == _SPACE) | (kinds == _LINE_END))
+    return _Characters(codes, kinds, groups, (kinds == SPACE) | (kinds == NEW_LINE))
 
 
 @kernel
 def _hash_stretches(text: _Characters, backwards: bool, found: _Stretches) -> None:
+    """Fill in `found` in one pass, which starts each hash afresh at a space or a new run."""
     chunk = run = shape = HASH_SEED
     size = kind = group = 0
     for step in range(len(text.codes)):

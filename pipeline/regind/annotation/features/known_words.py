@@ -1,6 +1,6 @@
 """The treebank's words as they match a running text, for the classifier of boundaries.
 
-A word's size is counted in the stretches between doubtful gaps: in Chinese these are characters,
+A word's size is counted in the stretches between possible cuts: in Chinese these are characters,
 and in Vietnamese syllables. The attributes of a gap:
 
     ending, starting    the size of the longest known word that ends there, and that starts there
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.annotation.features.spelling import HASH_SEED, letters_of, spelling_columns
-from regind.annotation.tokenising.boundaries import SENTENCE_END
+from regind.annotation.tokenising.boundaries import NEW_LINE, SENTENCE_END, SPACE
 from regind.numeric.arrays import Flags, Ints
 from regind.numeric.compiled import kernel
 from regind.numeric.hashed import ABSENT, KeyIndex, Keys, finished, mixed, slot_of
@@ -24,7 +24,6 @@ from regind.numeric.hashed import ABSENT, KeyIndex, Keys, finished, mixed, slot_
 _UNKNOWN, _LOWER, _CAPITAL, _ONLY_FIRST = range(1, 5)
 _LONGEST_WORD, _LARGEST_SIZE = 24, 4
 _FOLDS = 10
-_SPACE, _LINE_END = ord(" "), ord("\n")
 
 
 class _Matches(NamedTuple):
@@ -60,11 +59,11 @@ class KnownWords:
     def matches(self, text: str, gaps: Ints) -> dict[str, Ints]:
         """[gap] each of the attributes above. Words are looked for between these gaps only."""
         letters = letters_of([_lowerable(f"{text}\n\n")]).symbols
-        is_edge = np.roll(letters, -1) == _LINE_END
+        is_edge = np.roll(letters, -1) == NEW_LINE
         is_edge[gaps] = True
         found = _Matches(*np.zeros((4, len(letters)), np.int64))
         _match_words(letters, is_edge, self._index.slots, self.casings, found)
-        following = gaps + 1 + (letters[gaps + 1] == _SPACE)
+        following = gaps + 1 + (letters[gaps + 1] == SPACE)
         return {
             "ending": found.ending[gaps] + 1,
             "crossing": found.crossing[gaps] + 1,
@@ -94,7 +93,7 @@ def matches_by_folds(text: str, ends: Ints, gaps: Ints) -> dict[str, Ints]:
 
 
 def _lowerable(text: str) -> str:
-    """Without the one capital whose lower case is two characters."""
+    """The text without the one capital, İ, whose lower case is two characters."""
     return text.replace("\N{LATIN CAPITAL LETTER I WITH DOT ABOVE}", "I")
 
 
@@ -102,9 +101,10 @@ def _lowerable(text: str) -> str:
 def _match_words(
     letters: Ints, is_edge: Flags, slots: Keys, casings: Keys, found: _Matches
 ) -> None:
+    """Look up every stretch of the text between two edges, and note the sizes of known words."""
     for start in range(len(letters)):
-        is_blank = letters[start] == _SPACE or letters[start] == _LINE_END
-        if is_blank or not (start == 0 or is_edge[start - 1] or letters[start - 1] <= _SPACE):
+        is_blank = letters[start] == SPACE or letters[start] == NEW_LINE
+        if is_blank or not (start == 0 or is_edge[start - 1] or letters[start - 1] <= SPACE):
             continue
         state, size = HASH_SEED, 0
         for last in range(start, min(start + _LONGEST_WORD, len(letters))):

@@ -33,7 +33,7 @@ _LEAST_SHARE = 0.02  # Of a word's uses, for a tag to count among its tags.
 _SHORTEST_PART, _LONGEST_PART = 3, 24  # Of a stem or a tail, in letters.
 
 
-class _Sightings(NamedTuple):
+class _WordClassPairs(NamedTuple):
     """The distinct pairs of a word and a class in the training set."""
 
     entries: Ints  # [pair] the word's number in the list.
@@ -61,7 +61,7 @@ class WordList:
         """The list of a text, given each word's hash and its class in the tag set."""
         keys, entries, uses = np.unique(words, return_inverse=True, return_counts=True)
         pairs, pair_uses = np.unique(entries * len(tag_set.tags) + classes, return_counts=True)
-        seen = _Sightings(*np.divmod(pairs, len(tag_set.tags)), pair_uses)
+        seen = _WordClassPairs(*np.divmod(pairs, len(tag_set.tags)), pair_uses)
         usual = _usual_classes(seen, len(keys))
         facts = (
             _ambiguity_classes(seen, uses, tag_set),
@@ -97,7 +97,7 @@ class WordList:
         return dict(zip(FACTS, padded, strict=True))
 
 
-def _usual_classes(seen: _Sightings, size: int) -> Ints:
+def _usual_classes(seen: _WordClassPairs, size: int) -> Ints:
     """[entry] its commonest class. Of equals, the one that is commoner in the treebank."""
     usual = np.zeros(size, np.int64)
     rising = np.lexsort((-seen.classes, seen.uses))
@@ -105,7 +105,7 @@ def _usual_classes(seen: _Sightings, size: int) -> Ints:
     return usual
 
 
-def _ambiguity_classes(seen: _Sightings, uses: Ints, tag_set: TagSet) -> Keys:
+def _ambiguity_classes(seen: _WordClassPairs, uses: Ints, tag_set: TagSet) -> Keys:
     """[entry] one key for the set of its grammar tags: the sum of their keys."""
     counts = seen.uses >= _LEAST_SHARE * uses[seen.entries]
     tag_keys = tag_set.columns["tag"][seen.classes[counts]]

@@ -5,17 +5,20 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, get_args
+from typing import get_args
 
-from regind.annotation.tokenising.boundaries import NO_END, SENTENCE_END, WORD_END, go_on
+from regind.annotation.options import AbbreviationKind as Kind
+from regind.annotation.tokenising.boundaries import (
+    NO_END,
+    SENTENCE_END,
+    WORD_END,
+    continue_sentence,
+)
 from regind.annotation.tokenising.typography import standard_form
 from regind.numeric.arrays import Ints
 from regind.resources import DATA
 from regind.support.errors import RegindError, quoted
 from regind.support.text import read_lines
-
-# What may follow: anything, and never a new sentence; only a number; or a new sentence too.
-Kind = Literal["titles", "before numbers", "others"]
 
 _FEWEST_STARTS = 3
 _LONGEST = 30
@@ -65,10 +68,10 @@ class Abbreviations:
                     ends[at - 1 : at + 1] = WORD_END, SENTENCE_END
                 continue
             ends[stem.start() : at], ends[at] = NO_END, WORD_END
-            go_on(ends, at, stop.end())
+            continue_sentence(ends, at, stop.end())
 
     def _listed(self, stem: str, following: str | None) -> Kind | None:
-        """Its kind, if it is used as an abbreviation here."""
+        """The kind of a listed word, or None if it is a plain word here, as "no" mostly is."""
         kind = self.kinds.get(stem.lower())
         may_be_word = stem.lower() in self.words and not stem.istitle()
         if kind == "before numbers" or (kind and may_be_word):
@@ -77,7 +80,10 @@ class Abbreviations:
         return kind
 
     def _guessed(self, stem: re.Match[str], stop: re.Match[str]) -> Kind | None:
-        """A short unknown word is one if its writer uses capitals, and none follows."""
+        """Whether an unlisted word before a full stop is an abbreviation: its kind, or None.
+
+        A short unknown word is one if a number follows, or a small letter in a text with capitals.
+        """
         word, following = stem[0], stop[1] or ""
         if not self.guesses or word.lower() in self.words or len(word) > _LONGEST_GUESS:
             return None

@@ -11,13 +11,13 @@ from regind.annotation.tokenising.boundaries import MARGIN
 from regind.annotation.tokenising.cleaning import finished_length
 from regind.annotation.tokenising.passages import Passage
 from regind.treebank.options import Layout
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import RawText, Sentence
 
 CHARACTERS_AT_ONCE = 50_000
 
 
 class Backlog:
-    """Each method gives the sentences that can be cut by then."""
+    """A buffer of raw text. Each method gives the sentences that can be cut by then."""
 
     def __init__(self, cut: Callable[[Sequence[Passage]], list[Sentence]]) -> None:
         self._cut = cut
@@ -27,33 +27,28 @@ class Backlog:
         self._pieces: list[str] = []  # What has come of it since.
         self._size = 0
 
-    def add(self, piece: Sentence) -> Iterator[Sentence]:
-        """Take a piece of raw text. An empty one ends its document."""
-        if not piece.text:
+    def add(self, piece: RawText) -> Iterator[Sentence]:
+        """Take the next piece of a document."""
+        if piece.text:
+            self._open = self._open or Passage("", piece.path)
+            self._pieces.append(piece.text)
+            self._size += len(piece.text)
+        if self._open and self._size > CHARACTERS_AT_ONCE:
+            yield from self._cut_passages()
+            yield from self._cut_parts(self._open)
+        if piece.is_last:
             self._end_document()
             if self._finished_size >= CHARACTERS_AT_ONCE:
-                yield from self._cut_finished()
-            return
-        self._open = self._open or Passage("", piece.path)
-        self._pieces.append(piece.text)
-        self._size += len(piece.text)
-        if self._size > CHARACTERS_AT_ONCE:
-            yield from self._cut_finished()
-            yield from self._cut_parts(self._open)
+                yield from self._cut_passages()
 
-    def at_pause(self, layout: Layout) -> list[Sentence]:
-        """Cut the finished paragraphs, or lines if each is a sentence."""
+    def cut_finished(self, layout: Layout) -> list[Sentence]:
+        """Cut the finished documents and paragraphs, or lines if each is a sentence."""
         if self._open:
             whole = replace(self._open, text=self._open.text + "".join(self._pieces))
             if length := finished_length(whole.text, layout):
                 self._finished.append(replace(whole, text=whole.text[:length]))
                 self._open, self._pieces, self._size = whole.resumed_at(length), [], 0
-        return self._cut_finished()
-
-    def at_end(self) -> list[Sentence]:
-        """Cut all that is left."""
-        self._end_document()
-        return self._cut_finished()
+        return self._cut_passages()
 
     def _end_document(self) -> None:
         if self._open:
@@ -62,7 +57,7 @@ class Backlog:
             self._finished_size += len(whole.text) + len(MARGIN)
             self._open, self._pieces, self._size = None, [], 0
 
-    def _cut_finished(self) -> list[Sentence]:
+    def _cut_passages(self) -> list[Sentence]:
         passages, self._finished, self._finished_size = self._finished, [], 0
         return self._cut(passages) if passages else []
 

@@ -4,21 +4,13 @@ A clean text has single spaces between words, and line ends only where a sentenc
 An end that falls on a space or a line end counts for nothing.
 """
 
-from typing import Protocol
-
 from regind.numeric.arrays import Ints
 
 NO_END, WORD_END, SENTENCE_END = range(3)
+SPACE, NEW_LINE = ord(" "), ord("\n")
 
 # Boundaries never look across so many line ends, so texts can be joined by them and cut at once.
 MARGIN = "\n" * 5
-
-
-class Boundaries(Protocol):
-    """A way of finding them: by a classifier, or by rules."""
-
-    def ends(self, text: str, by_line: bool) -> Ints:
-        """[character] NO_END, WORD_END or SENTENCE_END. With `by_line`, a line is one sentence."""
 
 
 def make_one_word(ends: Ints, start: int, end: int) -> None:
@@ -29,6 +21,6 @@ def make_one_word(ends: Ints, start: int, end: int) -> None:
         ends[start - 1] = max(ends[start - 1], WORD_END)
 
 
-def go_on(ends: Ints, start: int, end: int) -> None:
+def continue_sentence(ends: Ints, start: int, end: int) -> None:
     """Change the ends so that no sentence ends in this stretch. Its words stay as they are."""
     ends[start:end] = ends[start:end].clip(max=WORD_END)

@@ -12,6 +12,7 @@ import numpy as np
 from regind.annotation.features.gaps import Gaps
 from regind.annotation.features.known_words import KnownWords, matches_by_folds
 from regind.annotation.features.templates import templates
+from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tokenising.boundaries import NO_END, SENTENCE_END, WORD_END, make_one_word
 from regind.annotation.tokenising.typography import CLOSING, UNSPACED, is_mark, standardised
 from regind.numeric.arrays import Ints
@@ -46,6 +47,7 @@ SEGMENTING_TEMPLATES = templates("""
 DESCENT = Descent(epochs=10, rate=0.07, dropout=0.3, least_count=1, least_slope=1e-3)
 GAP_CLASSES = plain_classes(3)
 
+_FLAGS = ("spaces_in_words", "is_unspaced", "keeps_numbers")
 _RARE_CUTS = 0.01  # Of the gaps between letters. With more cuts, any such gap may be one.
 _FEW_SPACES = 0.2  # Of the words. If fewer are followed by a space, the script has none.
 _FEW_CUT_NUMBERS = 0.1
@@ -69,17 +71,39 @@ class LearnedBoundaries:
     is_unspaced: bool = False
     keeps_numbers: bool = False  # Whether 1,5 and 3.50 are one word, however seldom it saw such.
 
+    def store(self, parts: StoredParts) -> None:
+        parts.add(**{name: getattr(self, name) for name in _FLAGS}, known_marks=self.known_marks)
+        parts.add_classifier("boundaries", self.model)
+        if words := self.known_words:
+            parts.add_arrays("known_words", {"keys": words.keys, "casings": words.casings})
+        if self.endings is not None:
+            parts.add_arrays("boundaries", {"endings": self.endings})
+
+    @classmethod
+    def load(cls, parts: StoredParts) -> "LearnedBoundaries":
+        known_marks, known_words = parts.value("known_marks", str | None, None), None
+        if known_marks is not None:
+            keys = parts.keys("known_words.keys", None)
+            known_words = KnownWords(keys, parts.keys("known_words.casings", len(keys)))
+        return cls(
+            parts.classifier("boundaries", GAP_CLASSES),
+            endings=parts.arrays.get("boundaries.endings"),
+            known_words=known_words,
+            known_marks=known_marks,
+            **{name: parts.value(name, bool, False) for name in _FLAGS},
+        )
+
     def ends(self, text: str, by_line: bool) -> Ints:
         """[character] what ends with it."""
         gaps = Gaps(text)
-        doubtful = _doubtful(gaps, self.endings)
-        matches = self.known_words.matches(text, doubtful) if self.known_words else {}
-        features = self.model.features(gaps.attributes(doubtful, matches))
+        to_judge = _gaps_to_judge(gaps, self.endings)
+        matches = self.known_words.matches(text, to_judge) if self.known_words else {}
+        features = self.model.features(gaps.attributes(to_judge, matches))
         # [(with no space after it, with one), class]
         masks = np.array([[True, True, True], [self.spaces_in_words, True, True]])
-        allowed = masks, gaps.is_spaced[doubtful].astype(np.int64)
+        allowed = masks, gaps.is_spaced[to_judge].astype(np.int64)
         ends = np.where(gaps.is_spaced, WORD_END, NO_END)
-        ends[doubtful] = self.model.classify(features, GAP_CLASSES, 1, allowed).classes[:, 0]
+        ends[to_judge] = self.model.classify(features, GAP_CLASSES, 1, allowed).classes[:, 0]
         if self.known_marks is not None:
             self._cut_off_rare_marks(text, ends)
         for separator in _INSIDE_NUMBER.finditer(text) if self.keeps_numbers else ():
@@ -87,7 +111,7 @@ class LearnedBoundaries:
         return ends.clip(max=WORD_END) if by_line else ends
 
     def _cut_off_rare_marks(self, text: str, ends: Ints) -> None:
-        """A mark that the classifier could not learn is a word, and such a stop ends a sentence."""
+        """Make a word of each mark too rare to learn, and let such a stop end its sentence."""
         for match in self._other_characters.finditer(text):
             start, end = match.span()
             if _is_cut_off(match[1]) and not _INSIDE_WORD.match(text, max(start - 1, 0)):
@@ -109,17 +133,17 @@ def train_boundaries(sentences: Sequence[Sequence[Token]], seed: int) -> Learned
     inner_cuts = np.flatnonzero(gaps.is_inner & (truth != NO_END))
     cuts_are_rare = len(inner_cuts) < _RARE_CUTS * gaps.is_inner.sum()
     endings = np.unique(gaps.next_chunks[inner_cuts]) if cuts_are_rare else None
-    doubtful = _doubtful(gaps, endings)
-    matches = matches_by_folds(text, truth, doubtful)
+    to_judge = _gaps_to_judge(gaps, endings)
+    matches = matches_by_folds(text, truth, to_judge)
     with_spaces = sum(" " in token.form for token in tokens)
     spaces_show_words = cuts_are_rare and with_spaces < _RARE_CUTS * len(tokens)
     names = TEMPLATES if spaces_show_words else TEMPLATES + SEGMENTING_TEMPLATES
-    features = feature_keys(names, gaps.attributes(doubtful, matches))
+    features = feature_keys(names, gaps.attributes(to_judge, matches))
     is_unspaced = sum(token.space_after for token in tokens) < _FEW_SPACES * len(tokens)
     cut_numbers = [bool(truth[each.start()] != NO_END) for each in _INSIDE_NUMBER.finditer(text)]
     marks = (mark for mark, uses in Counter(text).items() if uses >= _FEWEST_MARKS)
     return LearnedBoundaries(
-        train_classes(names, features, truth[doubtful], GAP_CLASSES, DESCENT, seed),
+        train_classes(names, features, truth[to_judge], GAP_CLASSES, DESCENT, seed),
         spaces_in_words=with_spaces > 0,
         endings=endings,
         known_words=KnownWords.of(text, truth),
@@ -148,11 +172,11 @@ def _standard_text(sentences: Sequence[Sequence[Token]]) -> tuple[str, Ints]:
 
 
 def _is_cut_off(character: str) -> bool:
-    """Vowel signs and joiners are no letters to a regular expression, but are parts of words."""
+    """Whether it is punctuation or a symbol, and not a vowel sign or joiner within a word."""
     return unicodedata.category(character)[0] in "PS"
 
 
-def _doubtful(gaps: Gaps, endings: Keys | None) -> Ints:
+def _gaps_to_judge(gaps: Gaps, endings: Keys | None) -> Ints:
     """The gaps that need the classifier. Most lie inside plain words, and do not."""
     if endings is None:
         return np.flatnonzero(gaps.is_open)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from regind.annotation.tokenising.boundaries import SENTENCE_END, go_on
+from regind.annotation.tokenising.boundaries import SENTENCE_END, continue_sentence
 from regind.numeric.arrays import Ints
 
 _BULLETS = "\u2022\u2023\u2043\u25a0-\u25ff\u2713\u2714\u27a2\u27a4"
@@ -38,12 +38,12 @@ def item_edges(text: str) -> set[int]:
 def keep_markers_with_items(text: str, ends: Ints) -> None:
     """The bullet or the "2." that opens an item is no sentence of its own."""
     for bullet in () if text.isascii() else _BULLET.finditer(text):
-        go_on(ends, *bullet.span())
+        continue_sentence(ends, *bullet.span())
     for stop in _STOP_OF_NUMBER.finditer(text):
         at = stop.start()
         number = _NUMBER_AT_END.search(text, max(at - _LONGEST_NUMBER, 0), at)
         if number and _opens_sentence(text, ends, number.start()):
-            go_on(ends, number.start(), stop.end())
+            continue_sentence(ends, number.start(), stop.end())
 
 
 def _opens_sentence(text: str, ends: Ints, start: int) -> bool:
@@ -51,7 +51,10 @@ def _opens_sentence(text: str, ends: Ints, start: int) -> bool:
 
 
 def _edges_in(paragraph: list[re.Match[str]]) -> list[int]:
-    """Wrapped prose may start a line with a dash or a number by chance, but seldom twice."""
+    """The `item_edges` of one paragraph's lines.
+
+    Prose may start a line with a dash or a number by chance, but seldom twice or after a stop.
+    """
     markers = [_MARKER.match(line[2]) for line in paragraph]
     kinds = [marker and _kind_of(marker[0]) for marker in markers]
     counts = Counter(kinds)

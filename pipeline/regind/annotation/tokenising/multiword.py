@@ -92,6 +92,7 @@ class _RuleTable:
         ]
 
     def _fitting(self, token: str) -> list[Expansion]:
+        """The rules whose pattern matches a token, after that of leaving it whole."""
         lower = token.lower()
         if "*" in token or " " in token or len(lower) != len(token):
             return [_WHOLE]
@@ -113,14 +114,12 @@ class Expander:
     def expand(self, sentences: Sequence[Sequence[str]]) -> list[dict[int, list[str]]]:
         """For each sentence of tokens, the words of those that have several, by their indices."""
         choices = self._table.choices(sentences)
-        features = self.model.features(_attributes(sentences, choices, self.uses))
-        groups = _groups(choices)
-        scores = self.model.rank(features, groups, np.zeros(len(features))).tolist()
+        attributes = _attributes(sentences, choices, self.uses)
+        chosen = self.model.choose(attributes, (len(each.rules) for each in choices))
         expanded: list[dict[int, list[str]]] = [{} for _ in sentences]
-        for ((number, index), rules), start in zip(choices, groups.tolist(), strict=False):
-            own = scores[start : start + len(rules)]
-            if (best := rules[own.index(max(own))]) is not _WHOLE:
-                expanded[number][index] = best.apply(sentences[number][index])
+        for ((number, index), rules), best in zip(choices, chosen, strict=True):
+            if rules[best] is not _WHOLE:
+                expanded[number][index] = rules[best].apply(sentences[number][index])
         return expanded
 
     @cached_property
@@ -153,9 +152,8 @@ def train_expander(sentences: Sequence[Sentence], seed: int) -> Expander | None:
     answers = [each.rules.index(right.get(each.place, _WHOLE)) for each in choices]
     own_uses = np.array([each.place not in right for each in choices], np.int64)
     features = feature_keys(TEMPLATES, _attributes(forms, choices, uses, own_uses))
-    groups, priors = _groups(choices), np.zeros(len(features))
-    truth = groups[:-1] + np.array(answers, np.int64)
-    model = train_ranking(TEMPLATES, features, groups, truth, priors, DESCENT, seed)
+    groups = offsets_of(len(each.rules) for each in choices)
+    model = train_ranking(TEMPLATES, features, groups, answers, DESCENT, seed)
     return Expander(rules, dict(sorted(uses.items())), model)
 
 
@@ -169,11 +167,6 @@ def _right_rules(sentences: Sequence[Sentence]) -> dict[tuple[int, int], Expansi
                 form = standard_form(token.form)
                 right[number, index] = Expansion.between(form.lower(), words.lower())
     return right
-
-
-def _groups(choices: Sequence[_Choice]) -> Ints:
-    """[choice] its first row; then the number of rows."""
-    return offsets_of(len(choice.rules) for choice in choices)
 
 
 def _attributes(
@@ -211,6 +204,7 @@ def _attributes(
 
 
 def _rest_uses(rule: Expansion, token: str, uses: Mapping[str, int]) -> int:
+    """1 for a token left whole; else 3 if training had the rule's longest word, and 2 if not."""
     if rule is _WHOLE:
         return 1
     return 3 if max(rule.apply(token), key=len) in uses else 2

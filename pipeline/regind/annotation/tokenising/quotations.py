@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from regind.annotation.tokenising.boundaries import SENTENCE_END, go_on
+from regind.annotation.tokenising.boundaries import SENTENCE_END, continue_sentence
 from regind.annotation.tokenising.typography import CLOSING, OPENING
 from regind.numeric.arrays import Ints
 
@@ -21,16 +21,16 @@ def keep_quotations_going(text: str, ends: Ints, starters: Collection[str]) -> N
         return
     for mark in _QUOTED_MARK.finditer(text):
         if mark[1].islower():  # "Why?" she asked.
-            go_on(ends, mark.start(), mark.start(1))
+            continue_sentence(ends, mark.start(), mark.start(1))
     for quotation in _SHORT_QUOTATION.finditer(text):
         start, end = quotation.span()
         if "?" not in quotation[0] and "!" not in quotation[0]:
             continue
         last = _QUOTED_MARK.match(text, end - 2)
-        go_on(ends, start, end - 2)
+        continue_sentence(ends, start, end - 2)
         opens_sentence = start < 2 or text[start - 1] == "\n" or ends[start - 2] == SENTENCE_END
         if last and opens_sentence and _is_name(last[1], starters):  # "Why?" Kim asked.
-            go_on(ends, start, end)
+            continue_sentence(ends, start, end)
 
 
 def _is_name(word: str, starters: Collection[str]) -> bool:

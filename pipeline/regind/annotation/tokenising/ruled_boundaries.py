@@ -13,6 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from regind.annotation.features.spelling import DIGIT, LOWER, UPPER, character_kinds, code_points
+from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tokenising.abbreviations import starters_of
 from regind.annotation.tokenising.boundaries import NO_END, SENTENCE_END, WORD_END
 from regind.numeric.arrays import Ints
@@ -51,6 +52,16 @@ class RuledBoundaries:
         """The rules for a treebank with these sentences of words."""
         uses = Counter(form for forms in sentences for form in forms)
         return cls(_abbreviations(sentences, uses), starters_of(sentences), _separators(uses))
+
+    def store(self, parts: StoredParts) -> None:
+        parts.add(**vars(self))
+
+    @classmethod
+    def load(cls, parts: StoredParts) -> "RuledBoundaries":
+        stems, starters = (
+            parts.value(key, frozenset[str]) for key in ("abbreviations", "starters")
+        )
+        return cls(stems, starters, parts.value("separators", str, ""))
 
     def ends(self, text: str, by_line: bool) -> Ints:
         """[character] what ends with it."""

@@ -2,18 +2,27 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from regind.annotation.features.spelling import code_points
+from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tokenising.abbreviations import Abbreviations, read_abbreviations
 from regind.annotation.tokenising.backlog import Backlog
-from regind.annotation.tokenising.boundaries import MARGIN, NO_END, SENTENCE_END, WORD_END
+from regind.annotation.tokenising.boundaries import (
+    MARGIN,
+    NEW_LINE,
+    NO_END,
+    SENTENCE_END,
+    SPACE,
+    WORD_END,
+)
 from regind.annotation.tokenising.cleaning import Cleaning, cleaned
 from regind.annotation.tokenising.learned_boundaries import LearnedBoundaries
 from regind.annotation.tokenising.list_items import keep_markers_with_items
-from regind.annotation.tokenising.multiword import Expander, as_typed
+from regind.annotation.tokenising.multiword import Expander, Expansion, as_typed
 from regind.annotation.tokenising.passages import Passage
 from regind.annotation.tokenising.quotations import keep_quotations_going
 from regind.annotation.tokenising.ruled_boundaries import RuledBoundaries
@@ -27,9 +36,7 @@ from regind.annotation.tokenising.unbreakable import (
 )
 from regind.numeric.arrays import Ints, offsets_of
 from regind.treebank.options import Layout
-from regind.treebank.sentence import PAUSE, Sentence
-
-_SPACE, _LINE_END = ord(" "), ord("\n")
+from regind.treebank.sentence import Input, RawText, Sentence
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,23 +53,45 @@ class Tokeniser:
     layout: Layout = "text"
     offsets: bool = False  # Whether MISC gets each token's place in its document.
 
+    def store(self, parts: StoredParts) -> None:
+        parts.add(listed_abbreviations=self.abbreviations)
+        self.boundaries.store(parts)
+        if self.expander:
+            parts.add(expansions=self.expander.rules, token_uses=self.expander.uses)
+            parts.add_classifier("expander", self.expander.model)
+
+    @classmethod
+    def load(cls, parts: StoredParts) -> "Tokeniser":
+        kind = LearnedBoundaries if "boundaries" in parts.templates else RuledBoundaries
+        expander = None
+        if "expander" in parts.templates:
+            rules = parts.value("expansions", list[Expansion])
+            uses = parts.value("token_uses", dict[str, int])
+            expander = Expander(rules, uses, parts.classifier("expander"))
+        unlisted = Abbreviations(starters=parts.value("starters", frozenset[str], frozenset()))
+        listed = parts.value("listed_abbreviations", Abbreviations, unlisted)
+        return cls(kind.load(parts), expander, listed, standardises="spelling" in parts.body)
+
     def with_abbreviations(self, path: Path) -> "Tokeniser":
         """The tokeniser with a user's own list of abbreviations too."""
         return replace(self, abbreviations=self.abbreviations.with_list(read_abbreviations(path)))
 
-    def sentences(self, stream: Iterable[Sentence]) -> Iterator[Sentence]:
-        """Pieces of raw text become sentences. Any that have their words already pass through."""
-        backlog = Backlog(self._cut)
-        for given in stream:
-            if given is PAUSE:
-                yield from backlog.at_pause(self.layout)
-                yield PAUSE
-            elif given.is_raw:
+    def sentences(self, given: Iterable[Input]) -> Iterator[Sentence]:
+        """Raw text becomes sentences. Any that have their words already pass through."""
+        return self._of_burst(Backlog(self._cut), given)
+
+    def in_bursts(self, bursts: Iterable[Iterable[Input]]) -> Iterator[Iterator[Sentence]]:
+        """The same for each burst. A paragraph that one leaves open goes on in the next."""
+        return map(partial(self._of_burst, Backlog(self._cut)), bursts)
+
+    def _of_burst(self, backlog: Backlog, burst: Iterable[Input]) -> Iterator[Sentence]:
+        for given in burst:
+            if isinstance(given, RawText):
                 yield from backlog.add(given)
             else:
-                yield from backlog.at_end()
+                yield from backlog.cut_finished(self.layout)
                 yield self._checked(given)
-        yield from backlog.at_end()
+        yield from backlog.cut_finished(self.layout)
 
     def _checked(self, given: Sentence) -> Sentence:
         if self.offsets:
@@ -87,26 +116,26 @@ class Tokeniser:
         return self._expanded(found)
 
     def _ends(self, clean: str) -> Ints:
-        """[character] of a clean text that ends in a line end."""
+        """[character] what ends with it, in a clean text that ends in a line end."""
         codes = code_points(clean)
         if self.layout == "tokens":
-            ends = np.where(np.roll(codes, -1) == _SPACE, WORD_END, NO_END)
+            ends = np.where(np.roll(codes, -1) == SPACE, WORD_END, NO_END)
         else:
             ends = self._standard_ends(clean) if self.standardises else self._found_ends(clean)
             keep_marks_attached(clean, ends)
-        ends[np.roll(codes, -1) == _LINE_END] = SENTENCE_END
-        ends[(codes == _SPACE) | (codes == _LINE_END)] = NO_END
+        ends[np.roll(codes, -1) == NEW_LINE] = SENTENCE_END
+        ends[(codes == SPACE) | (codes == NEW_LINE)] = NO_END
         return ends
 
     def _standard_ends(self, clean: str) -> Ints:
         """The ends that are found in the standard spelling, carried back to the clean text."""
         standard, cuts = standardised(clean)
         found = self._found_ends(standard.text)
-        is_blank = np.isin(code_points(standard.text), (_SPACE, _LINE_END))
+        is_blank = np.isin(code_points(standard.text), (SPACE, NEW_LINE))
         places = np.flatnonzero((found != NO_END) & ~is_blank)
         # An end moves on past the invisible characters that follow it, but not past a space.
         last = np.append(standard.starts, len(clean))[places + 1] - 1
-        last = np.maximum(last - (code_points(clean)[last] == _SPACE), standard.ends[places] - 1)
+        last = np.maximum(last - (code_points(clean)[last] == SPACE), standard.ends[places] - 1)
         ends = np.full(len(clean), NO_END)
         ends[cuts] = WORD_END
         keep_addresses_whole(clean, ends)  # A dash in an address is no cut.
@@ -126,6 +155,7 @@ class Tokeniser:
         return ends
 
     def _expanded(self, found: Sequence[Tokens]) -> list[Sentence]:
+        """The sentences, with their multiword tokens expanded into words."""
         if not self.expander:
             return [sentence_of(tokens, {}) for tokens in found]
         spell = standard_form if self.standardises else str

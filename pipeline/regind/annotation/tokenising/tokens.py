@@ -15,7 +15,7 @@ import numpy as np
 
 from regind.annotation.features.spelling import code_points
 from regind.annotation.long_sentences import piece_ranges, warn_of_length
-from regind.annotation.tokenising.boundaries import NO_END, SENTENCE_END
+from regind.annotation.tokenising.boundaries import NO_END, SENTENCE_END, SPACE
 from regind.annotation.tokenising.cleaning import Cleaning, is_blank_line
 from regind.annotation.tokenising.passages import Passage
 from regind.annotation.tokenising.rewriting import Rewritten
@@ -23,7 +23,6 @@ from regind.numeric.arrays import Flags, Ints
 from regind.treebank.sentence import NEW_DOCUMENT, NEW_PARAGRAPH, NO_SPACE, Span
 
 _HELD_BACK = 200  # Boundaries so near the end of what has been read may yet change.
-_SPACE = ord(" ")
 _TYPOGRAPHIC_SPACES = code_points("\u00a0\u2002\u2003\u2007\u2008\u2009\u200a\u202f\u3000")
 _ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n", "|": r"\p", "\\": "\\\\"}
 _ESCAPED = re.compile(r"[\s|\\\x00-\x1f\x7f-\x9f\u034f]")
@@ -82,7 +81,7 @@ def _with_typed_spaces(clean: Rewritten, typed: str) -> str:
     if typed.isascii():
         return clean.text
     codes, sources = code_points(clean.text), code_points(typed)[clean.starts]
-    is_single = (codes == _SPACE) & (clean.ends - clean.starts == 1)
+    is_single = (codes == SPACE) & (clean.ends - clean.starts == 1)
     shown = np.where(is_single & np.isin(sources, _TYPOGRAPHIC_SPACES), sources, codes)
     return shown.tobytes().decode("utf-32-le", "surrogatepass")
 
@@ -110,7 +109,7 @@ def _spacing(passage: Passage, forms: list[str], typed: Ints, is_spaced: Flags) 
     gap_ends = np.append(starts[1:], len(text))
     is_spaced = np.append(is_spaced, ends[-1] < len(text))
     miscs = ["_" if spaced else NO_SPACE for spaced in is_spaced.tolist()]
-    is_one_space = (gap_ends - ends == 1) & (code_points(f"{text}\n")[ends] == _SPACE)
+    is_one_space = (gap_ends - ends == 1) & (code_points(f"{text}\n")[ends] == SPACE)
     for token in np.flatnonzero((gap_ends > ends) & ~is_one_space).tolist():
         gap = text[ends[token] : gap_ends[token]]
         miscs[token] = _added(miscs[token], f"SpacesAfter={_escaped(gap)}")

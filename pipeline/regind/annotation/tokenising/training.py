@@ -40,7 +40,10 @@ def train_tokeniser(sentences: Sequence[Sentence], seed: int) -> Tokeniser:
 
 
 def _examples(sentences: Sequence[Sentence], is_text: bool) -> list[list[Token]]:
-    """Where a treebank puts a space round every mark, it is also shown as people would type it."""
+    """The sentences as tokens with their spaces, to learn boundaries from.
+
+    Where a treebank puts a space round every mark, it is also shown as people would type it.
+    """
     if not is_text:
         examples = list(map(imitated_tokens, sentences))
     elif records_joins(sentences):
@@ -50,10 +53,10 @@ def _examples(sentences: Sequence[Sentence], is_text: bool) -> list[list[Token]]
             spell(each) for each in sentences for spell in (written_tokens, imitated_tokens)
         ]
     # In a script without spaces, some people still put one between sentences.
-    return [_spaced_off(tokens) if at % 2 else tokens for at, tokens in enumerate(examples)]
+    return [_with_final_space(tokens) if at % 2 else tokens for at, tokens in enumerate(examples)]
 
 
-def _spaced_off(tokens: list[Token]) -> list[Token]:
+def _with_final_space(tokens: list[Token]) -> list[Token]:
     return [*tokens[:-1], tokens[-1]._replace(space_after=True)]
 
 

@@ -51,9 +51,7 @@ _PENN_ESCAPES |= {"\\/": "/", "\\*": "*"}
 _PENN_ESCAPE = "|".join(map(re.escape, _PENN_ESCAPES))
 
 # Persian, Indic scripts and emoji need their joiners. After Latin letters they mean nothing.
-_IGNORED = re.compile(
-    f"[{INVISIBLE}]|[{JOINERS}](?<![\u0600-\u1dff\u2190-\U0010ffff][{JOINERS}])",
-)
+_IGNORED = re.compile(f"[{INVISIBLE}]|[{JOINERS}](?<![\u0600-\u1dff\u2190-\U0010ffff][{JOINERS}])")
 _LONG_DASH = "--+|[\u2014\u2015]+"
 _QUOTE = "|".join(sorted(DOUBLE_QUOTES))
 # ASCII, and the commonest letters of other scripts. None has a variant, so none needs a look.
@@ -115,7 +113,7 @@ def opens(quote: str, before: str, after: str, is_open: bool) -> bool:
 
 
 def _edits(text: str, cuts: list[int]) -> Iterator[Edit]:
-    """The edits that standardise a text. It adds to `cuts` as it goes."""
+    """The edits that standardise a text. Where one shows a word's end, it adds that to `cuts`."""
     is_open, last_quote = False, 0
     for match in _VARIANT.finditer(text):
         (start, end), kind = match.span(), match.lastgroup

@@ -33,7 +33,8 @@ EMOTICON = re.compile(
 )
 _EMOJI = "[\u2600-\u27bf\u2b00-\u2bff\U0001f000-\U0001faff]"
 _FLAG = re.compile("[\U0001f1e6-\U0001f1ff]{2}")  # Two letters, paired from the start of their run.
-_PICTURE = re.compile(f"{_FLAG.pattern}|{_EMOJI}|[\u2022\u2023\u25a0-\u25ff]")  # Or a bullet.
+_KEYCAP, _BULLET = "[0-9#*]\u20e3", "[\u2022\u2023\u25a0-\u25ff]"
+_PICTURE = re.compile(f"{_FLAG.pattern}|{_KEYCAP}|{_EMOJI}|{_BULLET}")
 _ATTACHED = re.compile(
     "[\u0300-\u036f\u20e3\ufe00-\ufe0f\U0001f3fb-\U0001f3ff]"  # Accents, variants and skin tones.
     "|[\U000e0020-\U000e007f]"  # The letters that make a black flag Scotland's.

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regind.grammar.bodies import LEFT, RIGHT
 from regind.grammar.latent.estimates import sum_by
 from regind.grammar.latent.lexicon import Lexicon
-from regind.grammar.latent.model import LEFT, RIGHT, LatentGrammar
+from regind.grammar.latent.model import LatentGrammar
 from regind.grammar.latent.trees import EStep, encode_trees
 from regind.numeric.arrays import Floats, Ints
 from regind.treebank.sentence import Sentence

@@ -22,8 +22,6 @@ from regind.numeric.simd import padded_size
 from regind.support.stored import Json
 from regind.treebank.sentence import TagColumn
 
-LEFT, RIGHT = 0, 1
-
 
 class Layout(NamedTuple):
     """Which parameters an attachment uses. The last category is that of unknown tags.

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regind.grammar.bodies import LEFT, RIGHT
 from regind.grammar.latent.lexicon import Lexicon
-from regind.grammar.latent.model import LEFT, RIGHT, Layout, Weights, for_kernels
+from regind.grammar.latent.model import Layout, Weights, for_kernels
 from regind.numeric.arrays import Floats, Ints, offsets_of
 from regind.numeric.compiled import inlined, kernel
 from regind.numeric.simd import (
@@ -238,11 +239,9 @@ def _down_to_phrase(
         return
     pair = side, layout.category[trees.entries[first + head]], category
     move, choice = layout.move[pair], layout.choice[pair]
-    of_span, moved, of_moved = (
-        passes.complete_gradient[side, head],
-        passes.states[0],
-        passes.states[1],
-    )
+    of_span = passes.complete_gradient[side, head]
+    moved = passes.states[0]
+    of_moved = passes.states[1]
     set_product(moved, passes.chosen[word], passes.inner[word])
     add_outer(gradients.move[move], moved, of_span, factor)
     clear(of_moved)

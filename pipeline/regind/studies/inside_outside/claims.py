@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from regind.evaluation.bracket_runs import BracketRuns, compare_runs
 from regind.evaluation.significance import Comparison
 from regind.report.answers import about, answer, clause
-from regind.report.claims import lead_claim
+from regind.report.claims import Statement
 from regind.report.results import Claim
 from regind.studies.inside_outside.scores import (
     METHODS,
@@ -55,43 +55,45 @@ _SMALL, _LARGE = 5, 15  # The paper's numbers of non-terminals.
 def claims_of(scores: Mapping[str, ArmScores], seed: int) -> list[Claim]:
     """With folds, they are judged on the pooled folds."""
 
-    def add(text: str, lower: BracketRuns, higher: BracketRuns, paper: float | None) -> None:
-        claims.append(_claim(text, compare_runs(lower, higher, seed), paper))
+    def add(
+        key: str, text: str, lower: BracketRuns, higher: BracketRuns, paper: float | None
+    ) -> None:
+        claims.append(_claim(key, text, compare_runs(lower, higher, seed), paper))
 
-    def add_readings(arm: ArmScores, opening: str) -> None:
+    def add_readings(arm: ArmScores, name: str, opening: str) -> None:
         for size, outcomes in arm.by_size.items():
             for reading in READINGS:
                 text = f"{opening}{METHODS[reading]} leads IO with {size} non-terminals"
-                add(text, outcomes["io"], outcomes[reading], arm.paper_lead(size))
+                key = f"lead.{reading}.{name}.{size}"
+                add(key, text, outcomes["io"], outcomes[reading], arm.paper_lead(size))
 
     claims: list[Claim] = []
     main, second = scores.get("cv", scores["main"]), scores.get("second")
-    add_readings(main, "")
+    add_readings(main, "main", "")
     hio = main.systems["hio"]
     if not main.is_persian:  # The paper has no other system on Persian.
         claimed = PAPER_F1["hio"] - PAPER_F1["right"]
-        add("HIO leads right-branching", main.systems["right"], hio, claimed)
-        add("CCM leads HIO", hio, main.systems["ccm"], PAPER_F1["ccm"] - PAPER_F1["hio"])
+        add("baseline", "HIO leads right-branching", main.systems["right"], hio, claimed)
+        add("ccm", "CCM leads HIO", hio, main.systems["ccm"], PAPER_F1["ccm"] - PAPER_F1["hio"])
         if foreign := scores.get("transfer"):
             text = f"HIO does better trained on this corpus than on {foreign.training}"
-            add(text, foreign.systems["hio"], hio, PAPER_F1["hio"] - PAPER_TRANSFER)
+            add("transfer", text, foreign.systems["hio"], hio, PAPER_F1["hio"] - PAPER_TRANSFER)
     if second and second.is_persian:
-        add_readings(second, "In Persian, ")
+        add_readings(second, "second", "In Persian, ")
     return claims + _size_claims([arm for arm in (second, main) if arm])
 
 
 def answer_of(claims: list[Claim]) -> str:
-    leads = about(claims, "leads IO")
-    from_start = about(leads, METHODS["hio_start"])
-    afterwards = [claim for claim in leads if claim not in from_start]
+    from_start = about(claims, "lead.hio_start.*")
+    afterwards = [claim for claim in about(claims, "lead.*") if claim not in from_start]
     return answer(
         clause("history that is added after training is {}useful", afterwards),
         clause("history from the first iteration is {}useful", from_start),
     )
 
 
-def _claim(text: str, lead: Comparison, paper: float | None) -> Claim:
-    return lead_claim(text, lead, paper and round(paper, 2), 1, scale=100)
+def _claim(key: str, text: str, lead: Comparison, paper: float | None) -> Claim:
+    return Statement(key, text).of_lead(lead, paper and round(paper, 2), 1, scale=100)
 
 
 def _size_claims(arms: list[ArmScores]) -> list[Claim]:
@@ -107,11 +109,10 @@ def _size_claims(arms: list[ArmScores]) -> list[Claim]:
     claims = []
     if True in gains:
         text = f"In Persian, HIO gains from {_LARGE} non-terminals over {_SMALL}"
-        claims.append(_claim(text, gains[True].as_lead(0), persian))
+        claims.append(_claim("size.persian", text, gains[True].as_lead(0), persian))
     if len(gains) == 2:  # No sentence can be paired across two corpora.
         other = next(arm.name for arm in arms if not arm.is_persian)
         lead = gains[True].less(gains[False]).as_lead(gains[False].mean)
-        claims.append(
-            _claim(f"That gain is larger in Persian than on {other}", lead, persian - english)
-        )
+        text = f"That gain is larger in Persian than on {other}"
+        claims.append(_claim("size.languages", text, lead, persian - english))
     return claims

@@ -103,16 +103,12 @@ def read_arm(arm: Arm, texts: Sequence[Path], config: InsideOutsideConfig) -> Ar
     test, training = read_phrases(arm.setting.test), "the same"
     how = "trained on their own tags"
     if arm.setting.folds:
-        training, how = (
-            f"{arm.setting.folds} folds",
-            f"by {arm.setting.folds}-fold cross-validation",
-        )
+        training = f"{arm.setting.folds} folds"
+        how = f"by {arm.setting.folds}-fold cross-validation"
     elif arm.setting.train != arm.setting.test:
         train = read_phrases(arm.setting.train)
-        training, how = (
-            train.name,
-            f"trained on {counted(len(train.sentences), 'sentence')} of {train.name}",
-        )
+        training = train.name
+        how = f"trained on {counted(len(train.sentences), 'sentence')} of {train.name}"
         how += ", both mapped to universal tags" * others[0].mapped_tags
     if draw := arm.setting.draw:
         how += f", at most {draw.size:,} of them for training"

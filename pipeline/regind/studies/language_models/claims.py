@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from regind.evaluation.significance import Comparison, compare
 from regind.report.answers import about, answer, clause
-from regind.report.claims import exact_claim, judge, measured_claim
+from regind.report.claims import Statement, judge
 from regind.report.results import Claim
 from regind.studies.language_models.curves import automaton_size, coverage_lead, perplexity_ratio
 from regind.studies.language_models.stages import ModelResult
@@ -111,7 +111,8 @@ def claims_of(outcomes: Outcomes, leads: Leads) -> list[Claim]:
     for pair in filter(leads.__contains__, _CLAIMED):
         lead, text = leads[pair], f"{_CLAIMED[pair]} (% less perplexity)"
         ours, low, high = map(percent_less, (lead.difference, *lead.interval))
-        claims.append(measured_claim(text, paper_percent_less(*pair), ours, (low, high), lead.p, 1))
+        statement = Statement("lead.{}.{}".format(*pair), text)
+        claims.append(statement.of_effect(paper_percent_less(*pair), ours, (low, high), lead.p, 1))
     if "class_typed_back_off" in outcomes:
         claims.append(_size_claim(outcomes))
     return claims + _figure3_claims(outcomes) + _figure4_claims(outcomes)
@@ -135,42 +136,39 @@ def _size_claim(outcomes: Outcomes) -> Claim:
     small, large = "class_typed_back_off", "kneser_ney"
     ours = outcomes[large].chosen.size.parameters / outcomes[small].chosen.size.parameters
     paper = PAPER_PARAMETERS[large] / PAPER_PARAMETERS[small]
-    return Claim(
-        claim="The Kneser-Ney trigram has more parameters than class-typed, back-off (ratio)",
-        paper=paper,
-        ours=ours,
-        verdict=judge((ours - 1, ours - 1), None, paper - 1),
-        digits=1,
-    )
+    text = "The Kneser-Ney trigram has more parameters than class-typed, back-off (ratio)"
+    verdict = judge((ours - 1, ours - 1), None, paper - 1)
+    return Statement("parameters", text).judged(verdict, ours, 1, paper)
 
 
 def _figure3_claims(outcomes: Outcomes) -> list[Claim]:
     claims = []
     if leads := _gaps(coverage_lead, outcomes, [(name, "plain") for name in METHODS]):
         text = "Figure 3: at equal size, types and classes raise coverage (least gain, points)"
-        claims.append(exact_claim(text, None, min(leads), min(leads) > 0, 1))
+        claims.append(Statement("figure3.coverage", text).of_fact(min(leads), min(leads) > 0, 1))
     least = min(
         automaton_size(outcomes[classes].chosen) / automaton_size(outcomes[typed].chosen)
         for typed, classes in _TYPED_AND_CLASSES
         if typed in outcomes
     )
     text = "Figure 3: automata over classes are larger than typed ones (least ratio)"
-    return [*claims, exact_claim(text, None, least, least > 1, 1)]
+    return [*claims, Statement("figure3.size", text).of_fact(least, least > 1, 1)]
 
 
 def _figure4_claims(outcomes: Outcomes) -> list[Claim]:
     typed = [("pos_typed", "plain"), ("class_typed", "plain")]
     rivals = [("class_typed", name) for name in ("plain", *METHODS[:-1])]
     claims = []
-    for text, pairs in (
-        ("at equal coverage, types lower perplexity (worst ratio)", typed),
-        ("class-typed has the lowest perplexity (worst ratio)", rivals),
+    for key, text, pairs in (
+        ("types", "at equal coverage, types lower perplexity (worst ratio)", typed),
+        ("lowest", "class-typed has the lowest perplexity (worst ratio)", rivals),
     ):
         if ratios := _gaps(perplexity_ratio, outcomes, pairs):
-            claims.append(exact_claim(f"Figure 4: {text}", None, max(ratios), max(ratios) < 1, 2))
+            statement = Statement(f"figure4.{key}", f"Figure 4: {text}")
+            claims.append(statement.of_fact(max(ratios), max(ratios) < 1))
     for ratio in _gaps(perplexity_ratio, outcomes, [("pos_classes", "plain")]):
         text = "Figure 4: POS classes raise perplexity over plain ALERGIA (ratio)"
-        claims.append(exact_claim(text, None, ratio, ratio > 1, 2))
+        claims.append(Statement("figure4.pos_classes", text).of_fact(ratio, ratio > 1))
     return claims
 
 
@@ -186,6 +184,6 @@ def _gaps(
 
 def answer_of(claims: list[Claim]) -> str:
     return answer(
-        clause("an automaton is {}better with classes", about(claims, "beats plain")),
-        clause("it is {}behind a trigram", about(claims, "trigram beats")),
+        clause("an automaton is {}better with classes", about(claims, "lead.class_typed.plain")),
+        clause("it is {}behind a trigram", about(claims, "lead.*.class_typed_back_off")),
     )

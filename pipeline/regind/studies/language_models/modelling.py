@@ -30,7 +30,7 @@ from regind.studies.language_models.config import LanguageModelsConfig
 from regind.support.errors import RegindError, counted, quoted
 from regind.support.text import STANDARD_STREAM
 from regind.treebank.masking import require_words
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import Sentence, count_of
 
 log = logging.getLogger(__name__)
 
@@ -92,7 +92,7 @@ def score_paths(
     sentences = _read(config, texts, every_string=True) if texts else _corpus_parts(config)["test"]
     strings = [words_of(each, stored.lowercase) for each in sentences]
     scores = stored.model.score(strings, unseen)
-    counts = [sentence.count for sentence in sentences]
+    counts = [count_of(sentence) for sentence in sentences]
     repeated = scores.at(np.repeat(np.arange(len(counts)), counts))
     return list(zip(strings, counts, strict=True)), scores, repeated
 
@@ -165,9 +165,9 @@ def _given_classes(config: LanguageModelsConfig, sentences: Sequence[Sentence]) 
 def _hold_out(sentences: list[Sentence], seed: int) -> tuple[list[Sentence], list[Sentence]]:
     """A sentence that its file counts several times may fall on both sides."""
     singles = [
-        sentence if sentence.count == 1 else Sentence(sentence.forms, sentence.tags)
+        sentence if count_of(sentence) == 1 else Sentence(sentence.forms, sentence.tags)
         for sentence in sentences
-        for _ in range(sentence.count)
+        for _ in range(count_of(sentence))
     ]
     if len(singles) < 2:
         remedy = "Give more text, or name held-out text with --dev."

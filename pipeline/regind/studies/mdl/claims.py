@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from regind.evaluation.rules import RuleJudge
 from regind.induction.mdl import Procedure, RuleList
 from regind.report.answers import about, answer, clause
-from regind.report.claims import exact_claim
+from regind.report.claims import Statement
 from regind.report.results import Claim
 from regind.studies.mdl.stages import LengthCurve, curve_of
 
@@ -40,6 +40,12 @@ TERMS = {
 PAPER_TABLE = {100: (0.92, 0.13), 200: (0.89, 0.16), 500: (0.82, 0.18), 1000: (0.74, 0.22)}
 
 _FIRST_RULES = 100
+_SHORTER = {
+    "paper_length": "ends below basic in the paper's length",
+    "lossless_length": "ends below basic in lossless length",
+    "lowest_below_none": "at its lowest is below no rules in lossless length",
+    "lowest_below_basic": "at its lowest is below basic in lossless length",
+}
 
 
 def claims_of(
@@ -47,8 +53,8 @@ def claims_of(
     judges: Mapping[Procedure, RuleJudge],
     by_size: Mapping[int, LengthCurve],
 ) -> list[Claim]:
-    def add(text: str, ours: float, holds: bool) -> None:
-        claims.append(exact_claim(text, None, ours, holds, 2))
+    def add(key: str, text: str, ours: float, holds: bool) -> None:
+        claims.append(Statement(key, text).of_fact(ours, holds))
 
     claims: list[Claim] = []
     basic, pseudo, ddc = models["basic"], models.get("pseudo"), models.get("ddc")
@@ -56,23 +62,34 @@ def claims_of(
     if basic.bits < start:
         share = (start - curve_of(basic).bits[: _FIRST_RULES + 1][-1]) / (start - basic.bits)
         text = f"Basic stalls: {_FIRST_RULES} rules give nearly all its saving (share)"
-        add(text, share, share >= _NEARLY_ALL)
+        add("basic.stalls", text, share, share >= _NEARLY_ALL)
     for name, model in (("Pseudo", pseudo), ("DDC", ddc)):
         if model:
             lowest = min(curve_of(model).lossless_bits)
-            for text, bits, bound in (
-                ("ends below basic in the paper's length", model.bits, basic.bits),
-                ("ends below basic in lossless length", model.lossless_bits, basic.bits),
-                ("at its lowest is below no rules in lossless length", lowest, start),
-                ("at its lowest is below basic in lossless length", lowest, basic.bits),
-            ):
-                add(f"{name} {text} (ratio)", bits / bound, bits < bound)
+            lengths = {
+                "paper_length": (model.bits, basic.bits),
+                "lossless_length": (model.lossless_bits, basic.bits),
+                "lowest_below_none": (lowest, start),
+                "lowest_below_basic": (lowest, basic.bits),
+            }
+            for key, (bits, bound) in lengths.items():
+                add(
+                    f"{name.lower()}.{key}",
+                    f"{name} {_SHORTER[key]} (ratio)",
+                    bits / bound,
+                    bits < bound,
+                )
     if ddc and pseudo and pseudo.bits < start:
         share = (start - ddc.bits) / (start - pseudo.bits)
-        add("DDC saves nearly all that pseudo does (share)", share, share >= _NEARLY_ALL)
+        add(
+            "ddc.saving",
+            "DDC saves nearly all that pseudo does (share)",
+            share,
+            share >= _NEARLY_ALL,
+        )
     if len(by_size) > 1:
         worst = max(curve.bits[-1] / curve.bits[0] for curve in by_size.values())
-        add("Pseudo shortens corpora of every size (worst ratio)", worst, worst < 1)
+        add("pseudo.sizes", "Pseudo shortens corpora of every size (worst ratio)", worst, worst < 1)
     if ddc and (count := min(_FIRST_RULES, len(ddc.rules))):
         claims += _rule_measures(judges["ddc"], count)
     return claims
@@ -81,32 +98,27 @@ def claims_of(
 def _rule_measures(judge: RuleJudge, count: int) -> list[Claim]:
     """The paper judged its rules by a grammar that it does not give, so these are not its."""
     scores = judge.scores(count)
-    measures = {
-        "are rules of the treebank": scores.precision or 0.0,
-        "have the right side of one": scores.right_precision,
-        "span a treebank phrase at least once": judge.covering_share(count),
-    }
+    measures = (
+        ("in_treebank", "are rules of the treebank", scores.precision or 0.0),
+        ("right_sides", "have the right side of one", scores.right_precision),
+        ("spans", "span a treebank phrase at least once", judge.covering_share(count)),
+    )
+    opening = f"DDC's first {count} rules"
     return [
-        Claim(
-            claim=f"DDC's first {count} rules {text} (share)",
-            paper=None,
-            ours=share,
-            verdict="unclear",
-            digits=2,
-        )
-        for text, share in measures.items()
+        Statement(f"ddc.rules.{key}", f"{opening} {text} (share)").judged("unclear", share, 2)
+        for key, text, share in measures
     ]
 
 
 def answer_of(claims: list[Claim]) -> str:
-    shared = about(claims, "DDC") or about(claims, "Pseudo")
+    shared = about(claims, "ddc.*") or about(claims, "pseudo.*")
     return answer(
         clause(
             "by the paper's measure, rules in categories are {}shorter than rules without",
-            about(shared, "the paper's length"),
+            about(shared, "*.paper_length"),
         ),
         clause(
             "by one that loses no information, they are {}shorter at their best",
-            about(shared, "lowest is below basic"),
+            about(shared, "*.lowest_below_basic"),
         ),
     )

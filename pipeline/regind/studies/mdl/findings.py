@@ -92,8 +92,8 @@ def write_mdl_findings(
         key_plot=plots[-1].name,
         terms=claims.TERMS,
         metrics=metrics,
-        tables=[table for table in tables if table.rows],
-        plots=[plot for plot in plots if plot.panels[0].series],
+        tables=tables,
+        plots=plots,
     )
     write_findings(output, findings)
 
@@ -210,8 +210,5 @@ def _plot(number: int, title: str, lines: Mapping[str, stages.LengthCurve], sour
         for column, name in enumerate(("the paper's length", "the lossless length"))
     ]
     return Plot(
-        name=f"figure{number}",
-        title=f"Figure {number}. {title}",
-        caption=source,
-        panels=panels,
+        name=f"figure{number}", title=f"Figure {number}. {title}", caption=source, panels=panels
     )

@@ -7,9 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from regind.annotation.encoder import Precision
+from regind.annotation.options import ParserOptions, Precision
 from regind.annotation.tokenising.abbreviations import read_abbreviations
-from regind.annotation.training import ParserOptions
 from regind.experiment.layers import Layer
 from regind.experiment.settings import Config, Count, Section
 from regind.support.errors import RegindError

@@ -69,10 +69,8 @@ def training_data(
     Any other is taken whole. `dev` replaces the dev parts, and so does `dev_selection`, which
     chooses among the files of `dev` or else of `train`.
     """
-    reading, selection = (
-        replace(config.corpus.reading(), all_tags=True),
-        config.select.selection("dev"),
-    )
+    reading = replace(config.corpus.reading(), all_tags=True)
+    selection = config.select.selection("dev")
     has_own_dev = bool(dev) or dev_selection != EVERYTHING
     corpora, whole = _sources(config, train)
     data = TrainingData([], [], {})

@@ -77,7 +77,7 @@ def write_parser_findings(
             for metric, ratio in scored.ratios.items()
         },
         tables=[_accuracy_table(gold, scores, seed), *_detail_tables(gold, scores["words"])],
-        plots=[plot for plot in plots if plot.panels[0].series],
+        plots=plots,
     )
     write_findings(output, findings)
 

@@ -8,11 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from regind.annotation.encoder import EncoderUse, Precision
+from regind.annotation.options import EncoderUse, ParserOptions, Precision
 from regind.annotation.tokenising.imitation import has_text
-from regind.annotation.training import ParserOptions
 from regind.corpora.corpus import Corpus
-from regind.corpora.reader import read_sentences
 from regind.experiment.corpus_files import read_part
 from regind.experiment.settings import SelectSettings
 from regind.models.formats import ModelFile
@@ -24,7 +22,7 @@ from regind.studies.parser.training import train_model
 from regind.support.files import write_folder
 from regind.treebank.masking import require_words
 from regind.treebank.options import Reading
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import RawText, Sentence
 from regind.treebank.writer import ConlluWriter, render_penn_tree
 
 Input = Literal["text", "words", "tags"]  # What the parser is given of the test part.
@@ -56,10 +54,8 @@ def parse_stage(
     model: Path, precision: Precision, given: Input, gold: Path, reading: Reading, parses: Path
 ) -> None:
     """Parse the test part from its raw text, from its words, or from its words and tags."""
-    if given == "text":
-        sentences = read_sentences([gold / TEXT], Reading("text"), need="text", quiet=True)
-    else:
-        sentences = read_part(gold / DEPENDENCIES, reading)
+    text = RawText((gold / TEXT).read_text(encoding="utf-8"), str(gold / TEXT))
+    sentences = [text] if given == "text" else read_part(gold / DEPENDENCIES, reading)
     options = ParseOptions(
         confidence=True,
         retag=given != "tags",

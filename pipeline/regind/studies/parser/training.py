@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from regind.annotation.options import ParserOptions
 from regind.annotation.parser import WholeParser
 from regind.annotation.parser_file import write_parser
 from regind.annotation.tokenising.imitation import has_text
-from regind.annotation.training import ParserOptions, train_parser
+from regind.annotation.training import train_parser
 from regind.evaluation.attachment import score_attachment
 from regind.evaluation.evalb import score_labelled_brackets
 from regind.evaluation.punctuation import Punctuation
@@ -14,15 +15,13 @@ from regind.models.loading import ParseOptions, chain_of
 from regind.models.model import annotate_all
 from regind.studies.parser.data import TrainingData
 from regind.studies.parser.text import recorded_text
-from regind.support.files import check_writable
 from regind.support.stored import Json
 from regind.treebank.masking import is_masked, require_words
-from regind.treebank.sentence import Sentence, raw_document
+from regind.treebank.sentence import Input, RawText, Sentence
 
 
 def train_model(data: TrainingData, options: ParserOptions, path: Path | None) -> WholeParser:
     """Train a parser on `data.train`, and write it to `path` if there is one."""
-    check_writable(path)
     if not all(map(is_masked, data.train)):  # That would be the graver fault.
         require_words(data.dev, "scoring a parser on dev")
     parser = train_parser(data.train, options, data.dev)
@@ -38,7 +37,7 @@ def dev_scores(parser: WholeParser, dev: Sequence[Sentence]) -> Json:
     They are from raw text, by the CoNLL 2018 rules, if they have their text, and else from words.
     """
     is_raw = has_text(dev)
-    given = raw_document(recorded_text(dev)) if is_raw else dev
+    given: Sequence[Input] = [RawText(recorded_text(dev))] if is_raw else dev
     has_phrases = "phrases" in parser.provides and not is_raw and all(each.tree for each in dev)
     options = ParseOptions(retag=True, phrases=bool(has_phrases))
     parsed = list(annotate_all(chain_of(parser, options), given))

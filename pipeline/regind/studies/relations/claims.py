@@ -10,8 +10,9 @@ from regind.relations.clauses import NO_FUNC
 from regind.relations.grammars import Sweeps
 from regind.relations.labeller import RelationSystem
 from regind.report.answers import about, answer, clause
-from regind.report.claims import exact_claim, lead_claim, level_claim, measured_claim
+from regind.report.claims import Statement
 from regind.report.results import Claim
+from regind.report.terms import FIT_TERMS
 from regind.studies.relations.systems import NAMES, PAPER, SystemScores
 
 CITATION = (
@@ -33,10 +34,6 @@ _STEPS = (
     "Detecting finds the dependents by automata over tags (the grammar G_D); labelling names the "
     "true dependents by automata over relations (G_L)."
 )
-_FIT = (
-    "PP is the perplexity of the held-out strings that an automaton accepts, and MS the number "
-    "that it misses."
-)
 TERMS = {
     "F": "F is the harmonic mean of precision and recall over the main verbs' dependents.",
     **dict.fromkeys(("detecting", "labelling", "G_D", "G_L"), _STEPS),
@@ -46,8 +43,7 @@ TERMS = {
     "best": "Best is our addition, which reads words too. It is given the heads of the sentence's "
     "chunks, as the others are, or else whole sentences.",
     NO_FUNC: f"{NO_FUNC} is the relation of a dependent with no function: mostly punctuation.",
-    "PP": _FIT,
-    "MS": _FIT,
+    **FIT_TERMS,
     "q": "q is sqrt(PP² + MS²), by which the paper chooses alpha, MDI's threshold for merging.",
 }
 
@@ -57,13 +53,13 @@ def claims_of(scores: SystemScores, sweeps: Mapping[str, Sweeps], seed: int) -> 
     claimed = round(PAPER["cascade"].f - PAPER["one_go"].f, 2)
     leaders: tuple[RelationSystem, ...] = ("cascade", "joint")
     steps: tuple[RelationSystem, ...] = ("detect", "label_gold")
-    claims = [
-        lead_claim(f"{NAMES[each]} leads one go in F", compare(f["one_go"], f[each], seed), claimed)
-        for each in leaders
-    ]
+    claims = []
+    for leader in leaders:
+        statement = Statement(f"lead.{leader}", f"{NAMES[leader]} leads one go in F")
+        claims.append(statement.of_lead(compare(f["one_go"], f[leader], seed), claimed))
     for step in steps:
-        text = f"{NAMES[step]} reaches the paper's F"
-        claims.append(level_claim(text, PAPER[step].f, f[step].value, interval(f[step], seed)))
+        statement = Statement(f"level.{step}", f"{NAMES[step]} reaches the paper's F")
+        claims.append(statement.of_level(PAPER[step].f, f[step].value, interval(f[step], seed)))
     if sweeps["G_L"]:
         claims += _figure5_claims(*(_chosen(sweeps[name]) for name in ("G_L", "G_D")))
     return claims
@@ -84,12 +80,11 @@ def _figure5_claims(relations: list[Score], tags: list[Score]) -> list[Claim]:
         lead + math.hypot(high - ours, other - other_low),
     )
     text = "Figure 5: automata miss more strings of relations than of tags (share)"
-    claims = [measured_claim(text, None, lead, bounds)]
+    claims = [Statement("figure5.missed", text).of_effect(None, lead, bounds, None)]
     if (over := _perplexity(relations)) and (under := _perplexity(tags)):
         text = "Figure 5: their PP is close (relations over tags)"
-        claims.append(
-            exact_claim(text, None, over / under, 1 / _CLOSE <= over / under <= _CLOSE, 2)
-        )
+        is_close = 1 / _CLOSE <= over / under <= _CLOSE
+        claims.append(Statement("figure5.perplexity", text).of_fact(over / under, is_close))
     return claims
 
 
@@ -112,6 +107,6 @@ def _perplexity(scores: Iterable[Score]) -> float | None:
 
 def answer_of(claims: list[Claim]) -> str:
     return answer(
-        clause("two steps in a row are {}better than one", about(claims, "Cascade leads")),
-        clause("scoring the string of tags too is {}useful", about(claims, "Joint leads")),
+        clause("two steps in a row are {}better than one", about(claims, "lead.cascade")),
+        clause("scoring the string of tags too is {}useful", about(claims, "lead.joint")),
     )

@@ -62,7 +62,7 @@ def write_relations_findings(files: RelationsFiles, seed: int, output: Path) -> 
         key_plot=key_plot.name,
         terms=claims.TERMS,
         metrics=metrics | without,
-        tables=[table for table in tables if table.rows],
+        tables=tables,
         plots=[key_plot, *figure5(sweeps)],
         drawings=example_drawings(gold, scores["best"]),
     )

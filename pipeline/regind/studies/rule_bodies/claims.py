@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from regind.experiment.sweeps import read_sweeps
 from regind.report.answers import about, answer, clause
-from regind.report.claims import exact_claim, lead_claim
-from regind.report.results import Claim
+from regind.report.claims import Statement
+from regind.report.results import Claim, Verdict
+from regind.report.terms import FIT_TERMS
 from regind.studies.rule_bodies import paper
 from regind.studies.rule_bodies.leads import Tests, tested_lead
 from regind.studies.rule_bodies.outcomes import GrammarResult
@@ -28,10 +29,6 @@ _SCHEMES = (
     "scheme many has such a pair for each head tag."
 )
 _CONTEXTS = "Context 1 and context 2 predict a tag from the one or two tags before it."
-_FIT = (
-    "PP is the perplexity of the held-out strings that an automaton accepts, and MS the number "
-    "that it misses."
-)
 TERMS = {
     "scheme": _SCHEMES,
     "%Words": "%Words is the share of words with the right head, averaged over sentences.",
@@ -43,8 +40,7 @@ TERMS = {
     f"{paper.MDI_STATES['right']} right and {paper.MDI_STATES['left']} left states.",
     "roots": "Uniform roots let any tag head a sentence at no cost; roots by frequency weigh each "
     "tag by how often it does.",
-    "PP": _FIT,
-    "MS": _FIT,
+    **FIT_TERMS,
     "%POS": "%POS is like %Words, but any head with the right tag counts.",
     "tuned": "Tuned means that each automaton's alpha is chosen on the dev part.",
     "ALERGIA": "ALERGIA merges two states unless a statistical test tells them apart.",
@@ -86,37 +82,34 @@ def claims_of(
     for mdi, bigram, words in leads:
         if mdi.row.system != "mdi_tuned":
             text = f"Scheme {mdi.scheme}: {mdi.label} leads {bigram.label} in %Words"
-            claims.append(lead_claim(text, words.as_scored, paper.lead(mdi.scheme)))
+            key = f"accuracy.{mdi.scheme}.{mdi.row.system}.{bigram.row.system}"
+            claims.append(Statement(key, text).of_lead(words.as_scored, paper.lead(mdi.scheme)))
     if of_many:
         claimed = round(paper.SCORES["many", "mdi"].words - paper.SCORES["one", "mdi"].words, 2)
         text = "With MDI, scheme many leads one in %Words"
-        claims.append(lead_claim(text, of_many.as_scored, claimed))
+        claims.append(Statement("many_over_one", text).of_lead(of_many.as_scored, claimed))
     claims += [_size_claim(mdi, bigram) for mdi, bigram, _ in leads if mdi.row.system == "mdi"]
     if tuned := uniform.get("many.mdi_tuned"):
         sweeps = [each for each in read_sweeps(tuned.row.sweeps).values() if each.bigram.strings]
         wins = [any(trial.beats(each.bigram) for trial in each.trials) for each in sweeps]
         if wins:
             text = "In most automata MDI can match context 2 on PP and MS (share)"
-            claims.append(
-                exact_claim(text, None, sum(wins) / len(wins), 2 * sum(wins) > len(wins), 2)
-            )
+            share = sum(wins) / len(wins)
+            claims.append(Statement("fit", text).of_fact(share, share > 0.5))
     return claims
 
 
 def answer_of(claims: list[Claim]) -> str:
-    accuracy = about(claims, ": MDI", " leads ")
+    accuracy = about(claims, "accuracy.*")
     return answer(
         clause("MDI's parsers are {}more accurate than the bigram's", accuracy),
-        clause("they are {}smaller", about(claims, "fewer rules")),
+        clause("they are {}smaller", about(claims, "size.*")),
     )
 
 
 def _size_claim(mdi: GrammarResult, bigram: GrammarResult) -> Claim:
     ratio = bigram.grammar.rule_count / mdi.grammar.rule_count
-    return Claim(
-        claim=f"Scheme {mdi.scheme}: MDI has fewer rules than {bigram.label} (times)",
-        paper=_ORDER_OF_MAGNITUDE,
-        ours=ratio,
-        verdict="yes" if ratio >= _ORDER_OF_MAGNITUDE else "partly" if ratio > 1 else "no",
-        digits=1,
-    )
+    text = f"Scheme {mdi.scheme}: MDI has fewer rules than {bigram.label} (times)"
+    verdict: Verdict = "yes" if ratio >= _ORDER_OF_MAGNITUDE else "partly" if ratio > 1 else "no"
+    statement = Statement(f"size.{mdi.scheme}.{bigram.row.system}", text)
+    return statement.judged(verdict, ratio, 1, _ORDER_OF_MAGNITUDE)

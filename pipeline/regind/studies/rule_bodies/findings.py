@@ -118,7 +118,7 @@ def write_rule_bodies_findings(
         key_plot=key_plot.name,
         terms=claims.TERMS,
         metrics=metrics,
-        tables=[table for table in made if table.rows],
+        tables=made,
         plots=[key_plot, *plots(outcomes, tags, config)],
         drawings=drawings(shown, tags, gold, parsed),
     )

@@ -69,7 +69,7 @@ class GrammarRecipe(NamedTuple):
         if self.sized is None:
             return learn_bodies(self.learner, samples, dev)
         states, merge = self.sized
-        return samples.holding(
+        return samples.with_parts(
             learn_at_size(sample, states[slot.side], merge)
             for slot, sample in samples.parts.items()
         )

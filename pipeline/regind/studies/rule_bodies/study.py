@@ -133,10 +133,8 @@ def _add_smoothed(
     plan: Plan, row: GrammarFiles, test: Path, reading: Reading, scoring: stages.Scoring
 ) -> GrammarFiles:
     place = f"all/{row.recipe.scheme}/{row.system}/smoothed"
-    smoothed, options = (
-        _parsed_into(plan, place, row),
-        ParseOptions(decode="posterior", smooth=True),
-    )
+    smoothed = _parsed_into(plan, place, row)
+    options = ParseOptions(decode="posterior", smooth=True)
     inputs = row.grammar, options, test, reading, scoring
     plan.add(f"parse {place}", stages.parse_stage, *inputs, *smoothed.parses)
     return smoothed

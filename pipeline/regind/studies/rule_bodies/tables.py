@@ -156,10 +156,7 @@ def lead_table(leads: list[Lead], of_many: Tests | None, folds: int | None) -> T
         name="lead",
         title="MDI's lead over each reading of the paper's bigram, in %Words",
         caption=f"{caption} {FALLBACKS_NOTE}",
-        columns=[
-            *("Scheme", "Learner", "Over", *TEST_COLUMNS, "Paper"),
-            *FALLBACK_COLUMNS,
-        ],
+        columns=[*("Scheme", "Learner", "Over", *TEST_COLUMNS, "Paper"), *FALLBACK_COLUMNS],
         rows=[
             [
                 *(*mdi.labels, bigram.label, *comparison_cells(words.as_scored)),

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from regind.evaluation.significance import Comparison
 from regind.report.answers import about, answer, clause
-from regind.report.claims import exact_claim, lead_claim
+from regind.report.claims import Statement
 from regind.report.results import Claim
 from regind.studies.splitting.config import SplittingSystem
 
@@ -50,7 +50,11 @@ _GRAMMARS = ("mdi_posterior", "lexical", "parent", "latent_tags", "latent_fast",
 
 
 def claims_of(leads: Leads, metrics: Mapping[str, float]) -> list[Claim]:
-    claims = [lead_claim(text, leads[pair], None) for pair, text in _LEADS.items() if pair in leads]
+    claims = [
+        Statement("lead.{}.{}".format(*pair), text).of_lead(leads[pair], None)
+        for pair, text in _LEADS.items()
+        if pair in leads
+    ]
     perplexity = {
         name: metrics[key] for name in _GRAMMARS if (key := f"perplexity.{name}") in metrics
     }
@@ -58,7 +62,7 @@ def claims_of(leads: Leads, metrics: Mapping[str, float]) -> list[Claim]:
         if {split, "mdi_posterior"} <= perplexity.keys():
             ratio = perplexity[split] / perplexity["mdi_posterior"]
             text = f"The {split} split lowers perplexity (ratio)"
-            claims.append(exact_claim(text, None, ratio, ratio < 1, 2))
+            claims.append(Statement(f"perplexity.{split}", text).of_fact(ratio, ratio < 1))
     agree = [
         (perplexity[a] - perplexity[b]) * (metrics[f"uas.{a}"] - metrics[f"uas.{b}"]) < 0
         for a, b in combinations(perplexity, 2)
@@ -66,12 +70,14 @@ def claims_of(leads: Leads, metrics: Mapping[str, float]) -> list[Claim]:
     if agree:
         text = "Lower perplexity mostly means higher UAS (share of pairs of grammars)"
         share = sum(agree) / len(agree)
-        claims.append(exact_claim(text, None, share, share > 0.5, 2))
+        claims.append(Statement("perplexity_predicts_uas", text).of_fact(share, share > 0.5))
     return claims
 
 
 def answer_of(claims: list[Claim]) -> str:
     return answer(
-        clause("a split by word or by head is {}better than none", about(claims, "the unsplit")),
-        clause("a learned split is {}better than those", about(claims, "A better split")),
+        clause(
+            "a split by word or by head is {}better than none", about(claims, "*.mdi_posterior")
+        ),
+        clause("a learned split is {}better than those", about(claims, "lead.latent.*")),
     )

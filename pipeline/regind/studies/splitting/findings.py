@@ -82,12 +82,7 @@ class _Outcome(NamedTuple):
 
 
 def write_splitting_findings(
-    rows: Sequence[SystemFiles],
-    train: Path,
-    test: Path,
-    reading: Reading,
-    seed: int,
-    output: Path,
+    rows: Sequence[SystemFiles], train: Path, test: Path, reading: Reading, seed: int, output: Path
 ) -> None:
     outcomes = {
         row.system: _Outcome(
@@ -122,8 +117,8 @@ def write_splitting_findings(
         key_plot=plots[0].name,
         terms=claims.TERMS,
         metrics=metrics,
-        tables=[table for table in tables if table.rows],
-        plots=[plot for plot in plots if plot.panels[0].series],
+        tables=tables,
+        plots=plots,
     )
     write_findings(output, findings)
 

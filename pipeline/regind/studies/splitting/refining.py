@@ -12,7 +12,6 @@ from regind.report.tables import write_table
 from regind.studies.splitting.config import SplittingConfig
 from regind.studies.splitting.describing import class_table
 from regind.support.errors import RegindError
-from regind.support.files import check_writable
 from regind.support.text import STANDARD_STREAM
 from regind.treebank.masking import require_words
 
@@ -32,8 +31,6 @@ def refine_to_file(
     if description and description.resolve() in map(Path.resolve, (*train, *dev, output)):
         remedy = "Give --describe a file of its own."
         raise RegindError("it is also an input or the model", remedy, description)
-    check_writable(output)
-    check_writable(description)
     sentences, held_out = training_parts(config, train, dev)
     if uses_words(learner):
         require_words(sentences, "this split", "--no-words gives a latent split of the tags alone.")

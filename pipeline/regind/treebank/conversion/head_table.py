@@ -18,11 +18,11 @@ log = logging.getLogger(__name__)
 
 _FROM_LEFT = {"left": True, "l": True, "right": False, "r": False}
 _ROW_FORM = "Write rows as PARENT left|right CATEGORY..., with {A B} for equal priority."
-_SURE_COMMENT = re.compile(r"(^\s*#|\s(##|//|#[^\s,;|}])).*")
+_SURE_COMMENT = re.compile(r"(^\s*#|(?<=\w)#|\s(##|//|#[^\s,;|}])).*")
 _LONE_HASH = re.compile(r"(?<=\s)#(?=\s)(?![^{]*})")  # One between braces is the tag.
 _SMALL_WORD = re.compile(r"(?<!\S)[(\"']?[^\W\d_]?[a-z]+[.,:;)\"']*(?!\S)")
 _NEXT_SEARCH = re.compile(r";\s*(?:$|(?=(?:l|r|left|right)(?:[\s;]|$)))", re.IGNORECASE)
-_COMMA_AFTER_LABEL = re.compile(r"\w\$?,")
+_COMMA_AFTER_LABEL = re.compile(r"\w\$?,|,\w")
 _QUOTED_LABEL = re.compile(r"""^[\["'].*\w|\w.*[\]"]$""")
 
 _Doubt = Callable[[str], None]
@@ -66,6 +66,12 @@ def _without_comment(line: str, doubt: _Doubt) -> str:
         is_beside_dollar = "$" in (before.split()[-1].strip(","), after.strip()[:1])
         if re.search(r"\w", after) and not is_beside_dollar:
             doubt("# is read as a tag. Write {#} for the tag, or ## before a comment.")
+    if (
+        not hashes
+        and re.match(r"\s*[A-Z]+\s+\w+(\s+[A-Z]|\s+[^\w\s{])", line)
+        and _small_words(line, 2)
+    ):
+        doubt("the words in small letters are read as labels. Put # before a comment.")
     return line
 
 

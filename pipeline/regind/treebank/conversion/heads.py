@@ -120,10 +120,8 @@ class HeadRules:
         try:
             position, is_served = self._memo[rule]
         except KeyError:
-            position, is_served = (
-                self.head_child(parent, labels),
-                len(labels) == 1 or self._serves(parent, labels),
-            )
+            position = self.head_child(parent, labels)
+            is_served = len(labels) == 1 or self._serves(parent, labels)
             if len(self._memo) < _MEMO_SIZE:
                 self._memo[rule] = position, is_served
         self.phrases += 1

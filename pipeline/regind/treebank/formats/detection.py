@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
+from regind.support.compressed import uncompressed_name
 from regind.support.errors import RegindError
-from regind.support.packed import uncompressed_name
 from regind.support.text import SPACES, is_number, split_fields
 from regind.treebank.formats.brackets import BETWEEN_TREES
 from regind.treebank.formats.column_variants import CHUNK_TAG, GLOBAL_COLUMNS

@@ -20,25 +20,27 @@ def without_spreadsheet_quotes(source: Source) -> Source:
 
 
 def _unquoted_lines(source: Source) -> Iterator[Line]:
-    is_saved = is_clean = False
+    is_clean = has_warned = False
     for number, line in source.lines:
         if ("#" in line or "Err:" in line) and (failed := _FAILED_FORMULA.search(line)):
             cause = f"a spreadsheet has put {quoted(failed[1])} in place of a word"
             raise source.error(cause, "Put the word back, and import the columns as text.", number)
-        if '"' not in line or is_clean:
+        if '"' not in line and not is_clean:
             yield number, line
             continue
+        is_clean = is_clean and bool(line.strip())  # Each sentence may be from another file.
         cells = line.split("\t")
-        if not is_saved:
-            # A spreadsheet leaves no quotation mark in a cell that it has not quoted.
-            is_clean = any('"' in cell and not _QUOTED.fullmatch(cell) for cell in cells)
-            if is_saved := not is_clean and _shows_quoting(cells):
-                log.warning(
-                    "%s has a spreadsheet's quotation marks around cells, which are taken off. "
-                    "Check that it has not also changed numbers, dates, true or false.",
-                    location(source.path, number),
-                )
-        yield number, unquoted(line) if is_saved else line
+        # A spreadsheet leaves no quotation mark in a cell that it has not quoted.
+        is_clean = is_clean or any('"' in cell and not _QUOTED.fullmatch(cell) for cell in cells)
+        is_quoted = not is_clean and _shows_quoting(cells)
+        if is_quoted and not has_warned:
+            has_warned = True
+            log.warning(
+                "%s has a spreadsheet's quotation marks around cells, which are taken off. "
+                "Check that it has not also changed numbers, dates, true or false.",
+                location(source.path, number),
+            )
+        yield number, unquoted(line) if is_quoted else line
 
 
 def _shows_quoting(cells: list[str]) -> bool:

@@ -12,10 +12,13 @@ from regind.treebank.formats.strings import (
     is_comment,
     states_its_length,
 )
-from regind.treebank.options import Format
+from regind.treebank.options import Format, Need
 from regind.treebank.universal_tags import is_standard_tag
 
 _IF_BARE = "If these are bare strings, give --format plain."
+_ONE_A_LINE = "Each string needs a line of its own, with only spaces between its symbols."
+_COUNT_AND_TAB = re.compile(r"[0-9]+(\t[^\t]*)?")
+_COMMA_AFTER_SYMBOL = re.compile(r"\w[,;]")
 _FEWEST_ROWS = 3  # That show a pattern to be no chance.
 _NEARLY_ALL = 0.9
 _ATTRIBUTE = re.compile(r".:-?[0-9.]+")
@@ -45,18 +48,18 @@ def refuse_numbered_rows(path: Path, lines: Sequence[str]) -> None:
     rows = _rows(lines)
     stating = max(_stating_length(rows, labelled) for labelled in (False, True))
     headers = sum(map(bool, map(competition_header, rows)))
-    if stating >= max(_FEWEST_ROWS, min(_NEARLY_ALL * len(rows), len(rows) - bool(headers))):
+    if stating >= max(_FEWEST_ROWS, min(_NEARLY_ALL * len(rows), len(rows) - 2 * bool(headers))):
         raise RegindError(
             "each line states its length, as in a PAutomaC or Abbadingo file, but the header is "
             "not on the first line",
             f"Start with the number of strings and the size of the alphabet. {_IF_BARE}",
             path,
         )
-    if len(rows) > 1 and all(is_number(row[0]) for row in rows[1:]) and _has_own_column(lines):
+    body = [line for line in lines if not is_comment(split_fields(line))][1:]  # Past any title.
+    if all(map(_COUNT_AND_TAB.fullmatch, body)) and any("\t" in line for line in body):
         raise RegindError(
             "each line starts with a number, as a count or an ID, and no header says which",
-            "Give --format samples if the numbers are counts. Otherwise write each string on one "
-            f"line, without the number. {_IF_BARE}",
+            f"Give --format samples if the numbers are counts. {_ONE_A_LINE} {_IF_BARE}",
             path,
         )
 
@@ -64,48 +67,52 @@ def refuse_numbered_rows(path: Path, lines: Sequence[str]) -> None:
 def refuse_joined_symbols(path: Path, lines: Sequence[str]) -> None:
     """Only white space divides symbols, so each of these lines would be one symbol."""
     rows = [line for line in lines if not is_comment(split_fields(line))]
-    is_table = path.suffix.lower() == ".csv"
     for joiner, name in _JOINERS.items():
-        cut = [re.split(rf"\s?{re.escape(joiner)}\s?", row) for row in rows]
-        joined = [cells for cells in cut if len(cells) > 1 and all(cells[:-1])]
-        has_no_spaces = not any(" " in cell for cells in joined for cell in cells)
-        has_columns = len(rows) >= _FEWEST_ROWS and len({len(cells) for cells in cut}) == 1
-        # A joiner with a space before it is a symbol of its own, as the Penn tag is.
-        is_symbol = any(f" {joiner}" in row for row in rows)
-        is_tight = not any(f"{joiner} " in row for row in rows)
-        is_list = has_no_spaces and sum(map(len, joined)) > 2
-        is_common = 2 * len(joined) >= len(rows) > 0
-        if is_common and not is_symbol and (is_list or is_table or (has_columns and is_tight)):
-            raise RegindError(
-                f"it has {name} between its fields, and only spaces or tabs divide symbols",
-                "Write each string on one line, with spaces between its symbols. In a table of "
-                f"events, first gather those of each trace. {_IF_BARE}",
-                path,
-            )
+        joined = [row for row in rows if joiner in row and re.search(r"\w", row)]
+        is_unspaced = all(len(split_fields(row)) == 1 for row in joined)
+        is_list = is_unspaced and sum(row.count(joiner) for row in joined) > 1
+        if 2 * len(joined) >= len(rows) > 0 and (is_list or path.suffix.lower() == ".csv"):
+            cause = f"it has {name} between its fields, and only spaces or tabs divide symbols"
+            raise RegindError(cause, f"{_ONE_A_LINE} {_IF_BARE}", path)
 
 
-def doubt_about(guess: Format, opening: Sequence[str]) -> str | None:
-    """What else a file of strings may mean, if its lines leave that open."""
+def doubt_about(guess: Format, opening: Sequence[str], need: Need) -> str | None:
+    """What else a file may mean to one who wants its strings, if its lines leave that open."""
     rows = [row for row in map(split_fields, opening) if row]
     symbols = [symbol for row in rows for symbol in row]
-    if guess in ("tagged", "pos"):
-        tags = [symbol.rpartition("/")[2] for symbol in symbols if "/" in symbol]
-        if 2 * sum(map(is_standard_tag, tags)) < len(tags):
-            return (
-                "it is read as word/TAG, so each symbol is cut at its slash. --format plain keeps "
-                "the symbols whole, and --format tagged confirms the tags."
-            )
-    elif guess in ("pautomac", "abbadingo"):
+    if guess in ("tagged", "pos") and _are_strange([s.rpartition("/")[2] for s in symbols]):
+        return (
+            "it is read as word/TAG, so each symbol is cut at its slash. --format plain keeps "
+            "the symbols whole, and --format tagged confirms the tags."
+        )
+    if need == "anything" or not rows:
+        return None
+    if guess == "malt" and len(rows[0]) == 2 and _are_strange([row[-1] for row in rows]):
+        return f"it is read as a word and its tag on each line. {_ONE_A_LINE} {_IF_BARE}"
+    if guess in ("pautomac", "abbadingo"):
         is_declared = ":" in next((row[-1] for row in rows if not is_comment(row)), "")
         if not is_declared and sum(map(bool, map(_ATTRIBUTE.search, symbols))) >= len(rows):
             return "the header declares no attributes, as 4 3:1 would, so they count as symbols."
-    elif guess == "plain" and rows:
-        if is_comment(rows[0]) and 2 * sum(map(is_comment, rows)) <= len(rows):
-            return "its first line is read as a string, since bare strings have no comments."
-        is_spelt = len({letter for symbol in symbols for letter in symbol}) < len(set(symbols))
-        if len(symbols) == len(rows) >= _FEWEST_ROWS and is_spelt:
-            return "each line is read as one symbol. Put spaces between a string's symbols."
+    return _doubt_about_bare(rows, symbols, is_prose=need == "words") if guess == "plain" else None
+
+
+def _doubt_about_bare(rows: list[list[str]], symbols: list[str], is_prose: bool) -> str | None:
+    if is_comment(rows[0]) and 2 * sum(map(is_comment, rows)) <= len(rows):
+        return "its first line is read as a string, since bare strings have no comments."
+    has_words = 2 * sum(map(is_number, symbols)) < len(symbols) + len(rows)
+    if len(rows) >= _FEWEST_ROWS and has_words and all(is_number(row[0]) for row in rows[1:]):
+        return "the number on each line is read as a symbol. For counts, give --format samples."
+    with_commas = sum(any(map(_COMMA_AFTER_SYMBOL.search, row)) for row in rows)
+    if not is_prose and 2 * with_commas > len(rows):
+        return f"its commas are read as parts of symbols. {_ONE_A_LINE}"
+    is_spelt = len({letter for symbol in symbols for letter in symbol}) < len(set(symbols))
+    if len(symbols) == len(rows) >= _FEWEST_ROWS and is_spelt:
+        return "each line is read as one symbol. Put spaces between a string's symbols."
     return None
+
+
+def _are_strange(tags: Sequence[str]) -> bool:
+    return 2 * sum(map(is_standard_tag, tags)) < len(tags)
 
 
 def _rows(lines: Sequence[str]) -> list[list[str]]:
@@ -114,14 +121,3 @@ def _rows(lines: Sequence[str]) -> list[list[str]]:
 
 def _stating_length(rows: Sequence[list[str]], labelled: bool) -> int:
     return sum(states_its_length(row, labelled) for row in rows)
-
-
-def _has_own_column(lines: Sequence[str]) -> bool:
-    """Whether the first fields stand apart: by the only tab, or as the only numbers."""
-    rows = [line for line in lines if not is_comment(split_fields(line))]
-    if max(row.count("\t") for row in rows) == 1:
-        return all("\t" in row or is_number(row) for row in rows)
-    symbols = [field for row in rows for field in split_fields(row)[1:]]
-    has_others = 2 * sum(map(is_number, symbols)) < len(symbols)
-    is_plain = not any("\t" in row or "/" in row for row in rows)
-    return has_others and is_plain and len(rows) >= _FEWEST_ROWS and is_number(rows[0].split()[0])

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from regind.support.errors import counted, quoted
 from regind.support.text import SPACES, is_number, split_fields
 from regind.treebank.formats.source import Source
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import CountedString, RawText, Sentence
 
 SAMPLES_HEADER = ["#", "regind-samples", "version"]
 SAMPLES_VERSION = 1
@@ -51,11 +51,11 @@ def drop_sentence_markers(source: Source, sentence: Sentence) -> None:
     sentence.tags = [sentence.tags[at] for at in kept]
 
 
-def read_raw_text(source: Source) -> Iterator[Sentence]:
-    """Each line as it was typed, for a tokeniser. An empty piece ends the file."""
-    for number, line in source.lines:
-        yield Sentence([], [], path=source.path, line=number, text=line)
-    yield Sentence([], [], path=source.path, text="")
+def read_raw_text(source: Source) -> Iterator[RawText]:
+    """Each line as it was typed, for a tokeniser."""
+    for _, line in source.lines:
+        yield RawText(line, source.path, is_last=False)
+    yield RawText("", source.path)
 
 
 def read_pautomac(source: Source) -> Iterator[Sentence]:
@@ -81,7 +81,7 @@ def read_samples(source: Source) -> Iterator[Sentence]:
             symbols = [_ESCAPE.sub(lambda match: _UNESCAPES[match[0]], raw) for raw in fields[1:]]
             yield _string(source, symbols, number, int(fields[0]))
         else:
-            cause = f"the count is {quoted(fields[0])}, not a positive whole number"
+            cause = f"the count is {quoted(fields[0])}, not a whole number from 1 to 10^15"
             source.reject(source.error(cause, "Write the count, then the symbols.", number))
 
 
@@ -150,4 +150,4 @@ def _filled_lines(source: Source) -> Iterator[tuple[int, list[str]]]:
 
 
 def _string(source: Source, symbols: list[str], number: int, count: int = 1) -> Sentence:
-    return Sentence(symbols, symbols, path=source.path, line=number, count=count)
+    return CountedString(symbols, symbols, path=source.path, line=number, count=count)

@@ -7,7 +7,7 @@ from regind.support.errors import RegindError, quoted
 from regind.support.text import split_fields
 from regind.treebank.formats.source import Source
 from regind.treebank.formats.strings import empty_line
-from regind.treebank.sentence import MAX_WORDS, Sentence
+from regind.treebank.sentence import MAX_WORDS, CountedString, Sentence
 
 PARAGRAPH_RULE = re.compile(r"\s*={5,}\s*")
 CHUNK_BRACKETS = ("[", "]")
@@ -68,7 +68,7 @@ def _sentences(source: Source, token_lists: Iterable[list[Token]]) -> Iterator[S
             pairs = [_split_token(source, token) for token in tokens]
         except RegindError as error:
             source.reject(error)
-            yield Sentence([], [], path=source.path, line=tokens[0][0], count=0, failed=True)
+            yield CountedString([], [], path=source.path, line=tokens[0][0], count=0)
         else:
             forms, tags = [form for form, _ in pairs], [tag for _, tag in pairs]
             yield Sentence(forms, tags, path=source.path, line=tokens[0][0])

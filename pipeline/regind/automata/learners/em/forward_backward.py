@@ -127,10 +127,8 @@ def _count(
     """The counts still lack their factor `arcs`, which is the same at every position."""
     active, posterior = trellis.active, trellis.posterior
     for number in range(len(strings.weights)):
-        string, weight = (
-            strings.symbols[strings.offsets[number] : strings.offsets[number + 1]],
-            strings.weights[number],
-        )
+        string = strings.symbols[strings.offsets[number] : strings.offsets[number + 1]]
+        weight = strings.weights[number]
         _forward(arcs, string, cutoff, trellis)
         after, before = trellis.backward[0], trellis.backward[1]
         clear(after)

@@ -22,43 +22,11 @@ from regind.support.parallel import batches, job_count, parallel_map
 # earn, because that suits samples of every size. The best value is often just above the point,
 # at 1 to 3 bits, where the states explode, so the steps are finest there.
 _MDI_BITS = (
-    100,
-    50,
-    30,
-    20,
-    14,
-    10,
-    8,
-    6.5,
-    5.5,
-    4.6,
-    4,
-    3.5,
-    3.1,
-    2.7,
-    2.4,
-    2.1,
-    1.85,
-    1.6,
-    1.4,
-    1.2,
-)
+    100, 50, 30, 20, 14, 10, 8, 6.5, 5.5, 4.6, 4, 3.5, 3.1, 2.7, 2.4, 2.1, 1.85, 1.6, 1.4, 1.2,
+)  # fmt: skip
 _ALERGIA_ALPHAS = (
-    1e-30,
-    1e-18,
-    1e-12,
-    1e-8,
-    1e-6,
-    1e-4,
-    1e-3,
-    0.005,
-    0.02,
-    0.05,
-    0.1,
-    0.2,
-    0.4,
-    0.8,
-)
+    1e-30, 1e-18, 1e-12, 1e-8, 1e-6, 1e-4, 1e-3, 0.005, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8,
+)  # fmt: skip
 
 _PAPER_BIGRAM = 2
 _RUNNERS_UP = 5

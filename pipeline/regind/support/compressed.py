@@ -177,10 +177,10 @@ def _tar_contents(archive: Path, _: object) -> _Contents:
                 size += entry.size
                 _check_size(archive, size, count)
                 if entry.isfile() and (member := tar.extractfile(entry)):
-                    packed = io.BytesIO()
-                    with gzip.GzipFile("", "wb", 1, packed, mtime=0) as packer:
+                    kept = io.BytesIO()
+                    with gzip.GzipFile("", "wb", 1, kept, mtime=0) as packer:
                         shutil.copyfileobj(member, packer)
-                    held[_tidied(entry.name)] = packed.getvalue()
+                    held[_tidied(entry.name)] = kept.getvalue()
             end = tar.offset
             rest = tar.fileobj.read(MAX_UNPACKED_BYTES >> 10)  # Also checks the checksum.
             # tarfile takes a cut or damaged header for the end, where zeros belong.
