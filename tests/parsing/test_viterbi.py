@@ -90,7 +90,7 @@ def test_a_chart_that_starts_too_small_grows(demo, monkeypatch):
         cramped._local.chart,
     )
     assert grown.complete.size > first.complete.size
-    assert grown.incomplete.size > first.attachments.size
+    assert grown.incomplete.size > first.incomplete.size
 
 
 def test_a_half_is_the_same_wherever_the_tiles_fall(demo):

@@ -114,7 +114,7 @@ class WholeParser:
         return whole
 
     def all_posteriors(self, sentences: Sequence[Sentence]) -> list[Posteriors]:
-        """The last step's probability of each arc. No sentence may be over `max_length`."""
+        """The final probability of each arc. No sentence may be over `max_length`."""
         whole = self.spelling.batch_of([sentence.with_rows() for sentence in sentences])
         marks = self.unseen_marks
         places = places_to_parse(whole, marks.in_batch(whole)) if marks else whole.words

@@ -32,7 +32,7 @@ _TOO_UNLIKELY = 0.01  # The chance that a sentence truly has no features.
 def completed(sentences: Sequence[Sentence], seed: int) -> list[Sentence]:
     """The sentences in the form that the steps learn from. It says how many have each column.
 
-    Those with heads come first, and next those with tags alone. Both have every column of tags.
+    Those with heads come first, next those with only tags, both with their gaps filled.
     """
     parsed = _without_stand_in_relations([each for each in sentences if each.heads])
     tagged = [each for each in sentences if each.is_tagged and not each.heads]
@@ -69,7 +69,7 @@ def is_enough(words: int, of_all: int) -> bool:
 
 
 def _without_stand_in_relations(parsed: list[Sentence]) -> list[Sentence]:
-    """`root` and `dep` alone stand in for relations, unless such sentences are rare."""
+    """Drop the relations of sentences that have only `root` and `dep`, unless those are rare."""
     unlabelled = sum(len(each) for each in parsed if len(each) > 1 and not each.is_labelled)
     if unlabelled <= STRAY_SHARE * sum(map(len, parsed)):
         return parsed

@@ -53,7 +53,7 @@ class Training:
     spelling: StandardForms
     words: int  # In the sentences that have heads.
     tagged: Batch  # All the sentences, with the treebank's tags. Those with heads come first.
-    guessed: Batch  # Those with heads, as the earlier steps annotate them.
+    guessed: Batch  # Those with heads, with the tags and heads of jackknifing.
     steps: list[Step] = field(default_factory=list)
 
     @cached_property

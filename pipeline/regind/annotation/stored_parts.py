@@ -22,7 +22,7 @@ _REQUIRED: Any = object()
 
 @dataclass
 class StoredParts:
-    """Values for the file's JSON, and arrays. Each is checked when read: kernels trust them."""
+    """Values for the file's JSON, and arrays. Kernels trust them, so readers must check them."""
 
     path: Path
     body: Json = field(default_factory=dict)
@@ -31,6 +31,8 @@ class StoredParts:
 
     def add(self, **values: Any) -> None:
         """A set is stored as a sorted list, and a dataclass by its fields."""
+        if taken := values.keys() & self.body.keys():
+            raise ValueError(f"two steps store {min(taken)}")
         self.body |= {key: _as_json(value) for key, value in values.items()}
 
     def value(self, key: str, kind: Any, default: Any = _REQUIRED) -> Any:

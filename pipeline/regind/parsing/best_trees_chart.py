@@ -3,10 +3,10 @@
 An item's derivations are found one at a time, best first, and only when something above needs the
 next. A derivation is one hyperedge below, with a derivation of each of its parts:
 
-    tree                   = root + stopped[left] + stopped[right]
-    stopped[head, width]   = complete[head, width, state] + stop
-    complete[head, width]  = incomplete[head, distance] + stopped[dependent's far side]
-    incomplete[head]       = complete[head, narrower] + stopped[dependent's facing side] + arc
+    tree                          = root + stopped[left] + stopped[right]
+    stopped[head, width]          = complete[head, width, q] + stop(q)
+    complete[head, width, q]      = incomplete[head, distance, q] + stopped[dependent's far side]
+    incomplete[head, distance, r] = complete[head, narrower, q] + arc(q → r) + stopped[facing side]
 
 An item's candidates wait in a heap, which starts with each of its hyperedges over its parts' best.
 When one is taken, it is followed by the same hyperedge with one part's next best. A deterministic
@@ -112,7 +112,7 @@ def _find_next_best(search: _Search, first: int, limit: int) -> bool:
             return False
         derivation = stack[waiting - 1]
         part, other = _part(search, derivation, _PART), _part(search, derivation, _OTHER_PART)
-        # So that no pair comes twice, the first part moves on only word_at the other's best.
+        # So that no pair comes twice, the first part moves on only beside the other's best.
         if other != _NONE and records[other, _SLOT] == _NONE:
             part = _NONE
         if part != _NONE and records[part, _NEXT_BEST] == _NOT_YET_KNOWN:

@@ -1,4 +1,4 @@
-"""The inside pass of the latent chart. Each recurrence stands above its update."""
+"""The inside pass of the latent chart, whose items `latent_chart.py` explains."""
 
 import math
 from typing import Any
@@ -68,7 +68,7 @@ def _build_incomplete(layout: Layout, weights: Weights, chart: LatentChart, item
     terms = chart.factored
     terms.size[number] = count if count <= terms.near.shape[1] else FILLED
     terms.choice[number] = layout.choice[pair]
-    # incomplete[class, next] = choice[class, next] · Σ over the split:
+    # incomplete[class, next] = share · choice[class, next] · Σ over the split:
     #     by_class[the dependent's facing side][class] · complete[head, up to the split][next]
     if terms.size[number] != FILLED:
         for split in range(count):
@@ -90,7 +90,7 @@ def _build_complete(layout: Layout, weights: Weights, chart: LatentChart, item: 
     head, _, side, number, count, top = item
     complete, moves = chart.complete[number], layout.move[side, chart.category[head]]
     states, terms, splits = chart.states[0], chart.factored, chart.splits
-    # complete[state] = Σ over the last dependent, its class, and next:
+    # complete[state] = Σ over the outermost dependent, its class, and next:
     #     by_class[its far side][class] · incomplete[class, next] · move[next, state]
     clear(complete)
     for split in range(count):
@@ -116,7 +116,7 @@ def sum_out_class(
 ) -> None:
     """One term of a factored span, with its dependent's far side, into `states[1]`:
 
-    states[1][next] = Σ over class:  far[class] · by_class[facing][class] · choice[class, next]
+    states[1][next] = factor · Σ over class:  far[class] · facing[class] · choice[class, next]
     """
     terms, phrase, chosen = chart.factored, chart.classes[0], chart.states[1]
     set_product(phrase, far, chart.by_class[np.uint64(terms.far[number, term])])

@@ -1,4 +1,4 @@
-"""The latent chart's storage, and the splits of each item. `latent_chart.py` has the terms."""
+"""The latent chart's storage, and the splits of each item. Read `latent_chart.py` first."""
 
 from typing import Any, NamedTuple
 
@@ -54,7 +54,7 @@ class LatentChart(NamedTuple):
     """Working space. Items go by their numbers in the `Forest`."""
 
     incomplete: Floats  # [incomplete, class, next state]
-    incomplete_gradient: Floats  # Cleared when it is first has_gradient.
+    incomplete_gradient: Floats  # Cleared on first use, which `has_gradient` records.
     complete: Floats  # [complete, state]
     complete_gradient: Floats
     by_class: Floats  # [complete, class]

@@ -1,4 +1,4 @@
-"""The outside pass of the latent chart. Each step is the gradient of one in the inside pass."""
+"""The outside pass of the chart in `latent_chart.py`: the gradient of each inside step."""
 
 from typing import Any
 
@@ -101,7 +101,7 @@ def outside(
 def _back_through_start(
     weights: Weights, chart: LatentChart, side: int, head: int, number: int
 ) -> None:
-    """gradient[complete][state] += Σ over class:  start[state, class] · gradient[by_class]"""
+    """gradient[state] += Σ over class:  start[state, class] · gradient[class] · any word[class]"""
     gradient, start = chart.by_class_gradient[number], weights.start[side, chart.category[head]]
     if side == LEFT:
         set_product(gradient, gradient, chart.word[head])
@@ -175,7 +175,7 @@ def _back_through_term(
 def _add_term_posterior(
     chart: LatentChart, number: Any, term: int, far: Any, posterior: float
 ) -> None:
-    """Note the posterior of one term of an incomplete span, together with one far side."""
+    """Add the posterior of a term with one far side. A far side of one derivation gets it too."""
     chart.posterior[INCOMPLETE, number] += posterior
     chart.factored.posterior[number, term] += posterior
     if chart.is_unique[COMPLETE, far]:
@@ -206,7 +206,7 @@ def _back_through_incomplete(
     pair = side, chart.category[head], chart.category[dependent]
     gradient = chart.incomplete_gradient[number]
     set_product(gradient, gradient, weights.choice[layout.choice[pair]])
-    # With gradient[class, next] times choice[class, next], for each split
+    # With gradient[class, next] times share · choice[class, next], for each split
     #     gradient[complete][next] += Σ over class:  by_class[facing][class] · gradient[class, next]
     #     gradient[facing][class] += Σ over next:  gradient[class, next] · complete[next]
     for split in range(count):

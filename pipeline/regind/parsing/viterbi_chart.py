@@ -48,7 +48,7 @@ class ViterbiChart(NamedTuple):
     # Two vectors over the live states, which each step leaves all IMPOSSIBLE for the next.
     over_splits: Ints  # [index] the best of a complete span with the facing side of a dependent.
     new_row: Ints  # [index] the item that is being built.
-    agenda: Ints  # [index, (side, head, width)] the finished complete spans still to be traced.
+    agenda: Ints  # [index, (side, head, width)] the stopped spans still to be traced.
 
 
 def new_chart(tables: ScoreTables, length: int) -> ViterbiChart:
@@ -93,7 +93,7 @@ def parse_from(
     heads: Ints,
     scores: Ints,
 ) -> int:
-    """Parse sentences from `first` on, and return the number of one that lacked room, if any.
+    """Parse sentences from `first` on, and return the first that lacked room, or else the count.
 
     A sentence with no parse gets the score IMPOSSIBLE.
     """

@@ -258,7 +258,7 @@ class PhraseJoin:
 
 
 def nesting_phrases(phrases: Sequence[Phrase], gains: Floats) -> list[Phrase]:
-    """Of one sentence's phrases, the whole one and those of the best tree that have a gain."""
+    """Of a sentence's phrases in order, the whole one and the best tree's that have a gain."""
     start, length = phrases[0].first, max(each.last for each in phrases) + 1 - phrases[0].first
     extents = [(each.first - start, each.last + 1 - start) for each in phrases]
     scores = np.zeros((length, length + 1))  # [start, end]
