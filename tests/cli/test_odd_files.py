@@ -222,6 +222,7 @@ def test_head_tables_as_people_write_them(regind, file, other, right, says):
         ("NP left NN , JJ", "NN > , > JJ", True),
         ("NP left NN JJ , $,", "NN > JJ > , > $,", False),
         ("NX, NP left NN", "NN", False),
+        ("NP left NN\N{NO-BREAK SPACE}JJ", "NN > JJ", False),
         ("NP\tr $|#;l ,|NN;r;", "# $ ; , NN ; ", False),
         ("NP\tr NN;r #;r CD # from the manual", "NN ; # ; CD", False),
     ],
@@ -231,6 +232,13 @@ def test_a_hash_or_a_comma_may_be_a_tag(tmp_path, caplog, row, searches, is_doub
     *_, found = read_head_table(table).searches.values()
     shown = [" > ".join(" ".join(sorted(same)) for same in each.priorities) for each in found]
     assert (" ; ".join(shown), bool(caplog.text)) == (searches, is_doubtful)
+
+
+@pytest.mark.parametrize("row", ["\x1b[31mS left VP", "S left VP\N{ZERO WIDTH SPACE}"])
+def test_a_label_that_only_looks_right_is_refused(tmp_path, row):
+    (table := tmp_path / "rules").write_text(f"NP right NN\n{row}\n", encoding="utf-8")
+    with pytest.raises(library.RegindError, match="line 2: the row has the invisible"):
+        read_head_table(table)
 
 
 @listed("says")

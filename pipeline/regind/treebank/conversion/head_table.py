@@ -24,6 +24,7 @@ _SMALL_WORD = re.compile(r"(?<!\S)[(\"']?[^\W\d_]?[a-z]+[.,:;)\"']*(?!\S)")
 _NEXT_SEARCH = re.compile(r";\s*(?:$|(?=(?:l|r|left|right)(?:[\s;]|$)))", re.IGNORECASE)
 _COMMA_AFTER_LABEL = re.compile(r"\w\$?,|,\w")
 _QUOTED_LABEL = re.compile(r"""^[\["'].*\w|\w.*[\]"]$""")
+_INVISIBLE = re.compile(r"[\x00-\x1f\x7f\u200b]")  # Control codes, and the zero-width space.
 
 _Doubt = Callable[[str], None]
 
@@ -46,7 +47,8 @@ def read_head_table(path: Path) -> HeadTable:
     for number, line in enumerate(read_lines(path), 1):
         doubt = partial(log.warning, "%s: %s", location(path, number))
         try:
-            _add_row(table, _without_comment(line, doubt), doubt)
+            # A table copied from a web page may have no-break spaces.
+            _add_row(table, _without_comment(re.sub(r"\s", " ", line), doubt), doubt)
         except ValueError as error:
             raise RegindError(str(error), _ROW_FORM, path, number) from error
     if not table.searches:
@@ -82,6 +84,8 @@ def _small_words(text: str, skip: int = 0) -> list[str]:
 
 
 def _add_row(table: HeadTable, line: str, doubt: _Doubt) -> None:
+    if hidden := _INVISIBLE.search(line):
+        raise ValueError(f"the row has the invisible character U+{ord(hidden[0]):04X}")
     if not (fields := split_fields(re.sub(r"^\s*(\S+,\s+)+", _closed_up, line))):
         return
     parents, *rest = fields
