@@ -69,7 +69,7 @@ def smoothed_metrics(rows: Mapping[str, SmoothedRow]) -> dict[str, float]:
 
 
 def smoothed_answer(rows: Mapping[str, SmoothedRow]) -> str:
-    """How MDI and EM stand to context 2, and what the decoder is worth beside that."""
+    """How MDI and EM stand to context 2, and what smoothing and the decoder are worth."""
     scheme = "many" if f"many.{_BASELINE}" in rows else "one"
     mdi = rows.get(f"{scheme}.mdi_tuned") or rows.get(f"{scheme}.mdi")
     standings = [
@@ -82,7 +82,7 @@ def smoothed_answer(rows: Mapping[str, SmoothedRow]) -> str:
     gain = rows[f"{scheme}.{_BASELINE}"].gain
     return (
         f"With every grammar smoothed and decoded by posteriors, in scheme {scheme}, "
-        f"{', and '.join(standings)}. That decoding itself {'adds' if gain >= 0 else 'costs'} "
+        f"{', and '.join(standings)}. Those two changes {'add' if gain >= 0 else 'cost'} "
         f"{abs(gain):.3f} of UAS for context 2."
     )
 
