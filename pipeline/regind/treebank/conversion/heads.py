@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import compress
 from pathlib import Path
 
@@ -21,6 +22,9 @@ _ANY_PARENT = "*"
 _HEAD_MARK = re.compile(r".[-*=](HD?|hd|head)(?![^-*=])")
 _USUAL_MISFIT = 0.15  # The English tables leave up to a tenth of English phrases to chance.
 _MEMO_SIZE = 100_000
+
+# Each file's reader loads a table. A user's table may change meanwhile, but ours cannot.
+_read_bundled_table = cache(read_head_table)
 
 
 @dataclass
@@ -150,4 +154,5 @@ def table_path(name: str) -> Path:
 
 
 def load_head_rules(name: str, marked: bool = False) -> HeadRules:
-    return HeadRules(*read_head_table(table_path(name)), marked=marked)
+    read = _read_bundled_table if name.lower() in BUNDLED_TABLES else read_head_table
+    return HeadRules(*read(table_path(name)), marked=marked)
