@@ -139,6 +139,7 @@ def test_with_folds_the_claims_are_judged_on_every_sentence(regind, small):
     assert claim.ours == pytest.approx(mdi["words"] - bigram["words"])
 
 
+@pytest.mark.usefixtures("empty_pdfs")
 def test_neither_a_run_nor_a_failed_grid_takes_the_place_of_a_report(regind, small):
     regind("run", small, "--vary", "seed=0,1", "-o", "grid")
     before = Path("grid/report.html").read_bytes()

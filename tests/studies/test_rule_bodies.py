@@ -103,7 +103,8 @@ def test_the_whole_study(regind, corpus):
     assert "skip  learn many/mdi_tuned" in plan
 
 
-def test_every_tag_gets_a_plot_in_any_tag_set(regind, empty_pdfs):
+@pytest.mark.usefixtures("empty_pdfs")
+def test_every_tag_gets_a_plot_in_any_tag_set(regind):
     Path("tiny.txt").write_text("(S (<a> x) ($b$ y))\n" * 20)
     regind("run", "rule-bodies", "--set", "corpus.path=tiny.txt", *SMALL[2:-2], "-o", "out")
     assert len(list(Path("out/plots").glob("figure4-*.svg"))) == 2
