@@ -193,7 +193,7 @@ def test_the_phrase_builder_gives_back_the_trees_over_their_heads(
     train, test, tagger, monkeypatch, is_large
 ):
     if is_large:
-        monkeypatch.setattr("regind.annotation.phrase_builder._LARGE_TREEBANK", 0)
+        monkeypatch.setattr("regind.annotation.phrase_builder.LARGE_TREEBANK", 0)
         monkeypatch.setattr("regind.annotation.phrase_builder._HEADS_AT_ONCE", 100)
     gold = gold_batch(train, tagger)
     builder = replace(trained(PhraseBuilder, gold), function_tags=True)

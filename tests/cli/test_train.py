@@ -124,7 +124,7 @@ def test_any_text_gives_valid_conllu_with_its_characters(regind, universal, penn
 
 
 def test_a_large_treebank_gets_a_wide_beam_that_its_file_keeps(regind, penn, monkeypatch):
-    monkeypatch.setattr("regind.annotation.attacher._LARGE_TREEBANK", 5)
+    monkeypatch.setattr("regind.annotation.attacher.LARGE_TREEBANK", 5)
     regind("train", "-", "--fast", "-o", "large", stdin=TREES)
     parsers = (read_parser(path, read_any_document(path)) for path in (Path("large"), penn))
     assert [step_of(Attacher, parser.steps).beam for parser in parsers] == [20, 12]

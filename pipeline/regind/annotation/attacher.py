@@ -15,7 +15,7 @@ import numpy as np
 from regind.annotation.batch import ROOT, Arcs, Batch
 from regind.annotation.folds import Fold, folds_of, joined_guesses, outside
 from regind.annotation.options import ParserOptions
-from regind.annotation.step import Training
+from regind.annotation.step import LARGE_TREEBANK, Training
 from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tag_set import EMPTY, TagSet, tags_of
 from regind.annotation.tagger import with_guesses
@@ -37,7 +37,7 @@ LEAST_POSTERIOR = 0.002  # Of an arc that is passed on to the rescorer.
 USUAL_BEAM = 12
 
 _WIDE_BEAM = 20  # For a large treebank. On small ones it gained nothing.
-_SMALL_TREEBANK, _LARGE_TREEBANK = 50_000, 300_000  # In words.
+_SMALL_TREEBANK = 50_000  # In words.
 _SENTENCES_AT_ONCE = 100
 _CUTOFFS = Cutoffs(negligible=1e-3, most_lost=0.9)
 _SHARPENING = 1.25  # Of the tagger's probabilities, which dropout has left too modest.
@@ -55,7 +55,7 @@ class Recipe(NamedTuple):
 
 def recipe_for(words: int, options: ParserOptions) -> Recipe:
     """The recipe for a treebank of so many words. A large one needs less EM and fewer members."""
-    is_large = words > _LARGE_TREEBANK
+    is_large = words > LARGE_TREEBANK
     members, pruning = (0, 0.01) if options.fast else (4, 0.005) if is_large else (8, 0.002)
     grammar = LatentLearner(
         members=members if options.members is None else options.members,

@@ -20,7 +20,7 @@ from regind.annotation.features.head_spans import HeadSpans, span_count
 from regind.annotation.features.templates import templates
 from regind.annotation.phrase_trees import written_chains
 from regind.annotation.rescorer import Rescorer
-from regind.annotation.step import Training, step_of
+from regind.annotation.step import LARGE_TREEBANK, Training, step_of
 from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tag_set import TagSet
 from regind.numeric.arrays import Flags, Floats, Ints
@@ -86,7 +86,6 @@ PHRASE_COST = 0.42  # A phrase is worth building if it is right about half the t
 
 _NO_PHRASE = 0  # The number of the empty chain.
 _FEWEST_USES = 3  # Of a chain. A rarer one is known by its top label.
-_LARGE_TREEBANK = 300_000  # In words.
 _HEADS_AT_ONCE = 50_000
 _FUNCTION_TAG = re.compile(r"-[A-Za-z]\w*")
 
@@ -241,7 +240,7 @@ def _examples(
     has_tree = [sentence.tree is not None for sentence in batch.sentences]
     in_trees = batch.words[np.repeat(has_tree, np.diff(batch.offsets))]
     words = [in_trees] * len(families)
-    if len(in_trees) > _LARGE_TREEBANK:
+    if len(in_trees) > LARGE_TREEBANK:
         sentences = np.searchsorted(batch.offsets, in_trees, "right")  # [word]
         words = [in_trees[sentences % len(families) == turn] for turn in range(len(families))]
     size = sum(map(span_count, families, words))

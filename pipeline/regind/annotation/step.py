@@ -12,6 +12,8 @@ from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tag_set import TagSet, tags_of
 from regind.treebank.component import Layers, in_order, layers
 
+LARGE_TREEBANK = 300_000  # In words. Above it, steps save time where that costs little.
+
 
 class Annotator(Protocol):
     """Whatever adds to a batch: a step, or a part of the encoder."""

@@ -47,7 +47,7 @@ class _Trellis(NamedTuple):
 
 
 def indifferent(symbols: int) -> DenseAutomaton:
-    """The machine that scores every string 0, in place of an automaton that a grammar lacks."""
+    """The automaton that scores every string 0, in place of one that a grammar lacks."""
     row = np.zeros((1, symbols), np.int64)
     return DenseAutomaton(row, row, np.zeros(1, np.int64))
 
@@ -107,11 +107,11 @@ def _take(
 ) -> None:
     """Make the word at `node` the next dependent, with each relation in turn."""
     _, tag_state, state = origin
-    tag, machine = lattice.tags[node - 1], lattice.over_relations
+    tag, automaton = lattice.tags[node - 1], lattice.over_relations
     score += lattice.over_tags.weight[tag_state, tag]
     for relation in range(lattice.emissions.shape[1]):
-        total = score + machine.weight[state, relation] + lattice.emissions[node - 1, relation]
-        cell = node, lattice.over_tags.target[tag_state, tag], machine.target[state, relation]
+        total = score + automaton.weight[state, relation] + lattice.emissions[node - 1, relation]
+        cell = node, lattice.over_tags.target[tag_state, tag], automaton.target[state, relation]
         if total > max(trellis.best[cell], POSSIBLE):
             trellis.best[cell] = total
             step = trellis.back[cell]

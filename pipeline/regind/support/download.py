@@ -28,7 +28,8 @@ _BLOCK_SIZE = 1 << 16
 _PATIENCE = 30  # Seconds without an answer.
 _MOST_REDIRECTS = 8
 _WEB_PAGE = re.compile(
-    rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*|<!--.*?-->\s*)*"
+    rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)*"
+    rb"(<!--.*?-->\s*(<\?xml[^>]*>\s*)*)?"  # One match spans any number of comments.
     rb"<(!doctype html|html|head|body|form|meta|script)",
     re.IGNORECASE | re.DOTALL,
 )
