@@ -1,4 +1,4 @@
-"""The commands for deterministic automata against release 0.3.0, and the two decoders."""
+"""The commands for deterministic automata against the release before, and the two decoders."""
 
 import tempfile
 from pathlib import Path
@@ -10,7 +10,7 @@ from regind.grammar.training import learn_bodies
 from regind.parsing.decoders import DecodingRule, automaton_parser
 from scripts.bench import udpipe_peer
 from scripts.bench.harness import Bench, Contest, Work, in_turns
-from scripts.bench.releases import regind_in
+from scripts.bench.releases import RELEASE, regind_in
 
 _ROUNDS = 5  # The first also compiles.
 
@@ -36,7 +36,7 @@ def _against_release(bench: Bench) -> list[Contest]:
     problem = bench.corpus("pautomac") / "11.pautomac.train"
     with tempfile.TemporaryDirectory(dir=bench.cache) as name:
         now, then = Path(name, "now"), Path(name, "then")
-        ours, theirs = regind_in(now), regind_in(then, "0.3.0")
+        ours, theirs = regind_in(now), regind_in(then, released=True)
         # Both sides read the files that the release wrote.
         samples, test, mdi, one = (then / each for each in ("samples", "test", "mdi", "one.json"))
         theirs("extract", "craft:train", "-o", samples)
@@ -55,5 +55,5 @@ def _against_release(bench: Bench) -> list[Contest]:
         for work, command in commands.items():
             rounds = [(ours(*command), theirs(*command)) for _ in range(_ROUNDS)]
             best, peer = map(min, zip(*rounds, strict=True))
-            contests.append(Contest(work, best, "0.3.0", peer, 0.91))
+            contests.append(Contest(work, best, RELEASE, peer, 0.91))
     return contests

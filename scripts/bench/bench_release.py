@@ -1,4 +1,4 @@
-"""Training and first use, against release 0.2.0."""
+"""Training and first use, against the release before."""
 
 import json
 import tempfile
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from regind.corpora.catalogue import DEMO
 from scripts.bench.harness import Bench, Contest, Measurement
-from scripts.bench.releases import Regind, regind_in
+from scripts.bench.releases import RELEASE, Regind, regind_in
 
 _FEW_TREES = 120
 
@@ -14,12 +14,12 @@ _FEW_TREES = 120
 def run(bench: Bench) -> list[Contest]:
     with tempfile.TemporaryDirectory(dir=bench.cache) as name:
         folders = Path(name, "now"), Path(name, "then")
-        both = regind_in(folders[0]), regind_in(folders[1], "0.2.0")
+        both = regind_in(folders[0]), regind_in(folders[1], released=True)
         compiling = list(map(_compiling, both, folders))
         training = [_training(bench, *each) for each in zip(both, folders, strict=True)]
     return [
-        Contest("train on craft", training[0], "0.2.0", training[1], 1.5),
-        Contest("Compiling for train and parse", compiling[0], "0.2.0", compiling[1], 2),
+        Contest("train on craft", training[0], RELEASE, training[1], 0.95),
+        Contest("Compiling for train and parse", compiling[0], RELEASE, compiling[1]),
     ]
 
 

@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 import regind
+from regind.annotation.options import EncoderUse, Precision
 from regind.models.formats import load_parser
 from regind.models.loading import ParseOptions
 from regind.models.model import annotate_all
@@ -15,7 +16,11 @@ from scripts.bench import spacy_peer, udpipe_peer
 from scripts.bench.harness import Bench, Contest, Measurement, Work, in_turns
 from scripts.bench.processes import python, times
 
-_FLAGS = {"default": [], "fast": ["--fast"], "encoder": ["--encoder", "FacebookAI/roberta-base"]}
+# A setting with an encoder is named by its precision, whose default differs between processors.
+PRECISIONS: tuple[Precision, ...] = "float32", "bfloat16"
+_FLAGS: dict[str, list[str]] = {"default": [], "fast": ["--fast"]} | {
+    each: ["--encoder", "FacebookAI/roberta-base", "--precision", each] for each in PRECISIONS
+}
 
 
 def run(bench: Bench) -> list[Contest]:
@@ -66,11 +71,12 @@ def _model_path(bench: Bench, setting: str) -> Path:
     return bench.cache / f"parser-{setting}-{source_digest()[:12]}"
 
 
-def from_words(bench: Bench, setting: str, phrases: bool) -> Work:
+def from_words(bench: Bench, setting: str, phrases: bool, precision: Precision = "auto") -> Work:
     gold = bench.parts("ptb-sample")["test"]
     words = [Sentence(each.forms, ["_"] * len(each)) for each in gold]
-    parser = load_parser(trained_model(bench, setting), ParseOptions(phrases=phrases))
-    quality, repeats = partial(udpipe_peer.uas_of, gold), 2 if setting == "encoder" else 5
+    options = ParseOptions(phrases=phrases, encoder=EncoderUse(precision=precision))
+    parser = load_parser(trained_model(bench, setting), options)
+    quality, repeats = partial(udpipe_peer.uas_of, gold), 2 if setting in PRECISIONS else 5
     return Work(lambda: list(annotate_all(parser, words)), quality, repeats)
 
 
