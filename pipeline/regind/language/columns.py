@@ -6,7 +6,7 @@ import numpy as np
 
 from regind.numeric.arrays import Ints
 
-GREATEST_COUNT = 2**40
+COUNT_END = 2**40  # Every stored count is below it.
 
 
 def column_text(column: Ints) -> str:

@@ -6,7 +6,7 @@ from regind.automata.automaton import START, Automaton
 from regind.automata.formats.stored import automaton_to_json, counted_from_json
 from regind.language.class_kneser_ney import ClassKneserNey
 from regind.language.classes import class_names
-from regind.language.columns import GREATEST_COUNT, column_text, read_column, require
+from regind.language.columns import COUNT_END, column_text, read_column, require
 from regind.language.memory import LastArc, LastWords, Memory, Steps, WordAutomaton, WordBeforeLast
 from regind.language.model import SMOOTHERS
 from regind.language.ngram import HIGHEST_ORDER, Ngram
@@ -131,9 +131,7 @@ def _read_arcs(body: Json, vocabulary: Vocabulary) -> ClassKneserNey:
 
 def _steps(columns: Json, states: Ints, previous: Ints, vocabulary: Vocabulary) -> Steps:
     events = read_column(columns["events"], 0, vocabulary.event_count, "events")
-    steps = Steps(
-        states, previous, events, read_column(columns["uses"], 1, GREATEST_COUNT, "counts")
-    )
+    steps = Steps(states, previous, events, read_column(columns["uses"], 1, COUNT_END, "counts"))
     require(len(set(map(len, steps))) == 1, "the columns of the steps differ in length")
     totals = np.bincount(steps.events, steps.uses, vocabulary.event_count)
     require(np.array_equal(totals, vocabulary.counts), "the steps do not match the word counts")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regind.language.columns import GREATEST_COUNT, read_column, require
+from regind.language.columns import COUNT_END, read_column, require
 from regind.language.member_file import member_json, read_member
 from regind.language.model import LanguageModel, ranges_of
 from regind.language.text import Vocabulary
@@ -53,8 +53,6 @@ def _vocabulary(body: Json) -> Vocabulary:
     words = tuple(body["words"])
     require(all(type(word) is str for word in words), "a word is not text")
     require(list(words) == sorted(set(words)), "the words are not sorted and distinct")
-    counts = read_column(
-        [*body["word_counts"], body["sentences"]], 1, GREATEST_COUNT, "word counts"
-    )
+    counts = read_column([*body["word_counts"], body["sentences"]], 1, COUNT_END, "word counts")
     require(len(counts) == len(words) + 1 > 1, "the words and their counts do not match")
     return Vocabulary(words, np.insert(counts, len(words), 0))
