@@ -38,7 +38,7 @@ def test_each_criterion_picks_by_its_own_measure():
 
 def test_the_walk_ends_where_the_states_explode(monkeypatch):
     unbounded = BuiltIn("mdi")(TRAIN, DEV).sweep.trials
-    monkeypatch.setattr(tuning, "_LEAST_BUDGET", 0)
+    monkeypatch.setattr(tuning, "step_budget", lambda tree: alpha_search.step_budget(tree, 0))
     monkeypatch.setattr(alpha_search, "_STEPS_PER_STATE", 0.1)
     assert 1 <= len(BuiltIn("mdi")(TRAIN, DEV).sweep.trials) < len(unbounded)
 

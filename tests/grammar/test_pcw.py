@@ -28,6 +28,19 @@ def best_derivation(grammar, words):
     return convert(best), best.prob()
 
 
+def collapsed(grammar, derivation):
+    """A PCFG's tree without the steps of its meta-rules."""
+    variables = {rule.head.name for rule in grammar.meta_rules}
+
+    def splice(node, children):
+        if node.word is not None:
+            return [node]
+        flat = [tree for trees in children for tree in trees]
+        return flat if node.label in variables else [Tree(node.label, flat)]
+
+    return derivation.fold(splice)[0]
+
+
 def test_bodies_are_read_from_the_head_outward():
     many, one = (extract_bodies([PARSED], scheme) for scheme in ("many", "one"))
     assert many.parts[Slot("NN", "left")] == Counter({("JJ", "DT"): 1})
@@ -54,7 +67,7 @@ def test_the_papers_adjective_grammar_gives_flat_trees():
     derivation, probability = best_derivation(grammar, ["red", "big", "ball"])
     assert "Adjs" in derivation.bracketed()
     flat = "(S (Adj (red red)) (Adj (big big)) (Noun (ball ball)))"
-    assert grammar.collapse(derivation).bracketed() == flat
+    assert collapsed(grammar, derivation).bracketed() == flat
     assert probability == pytest.approx(1 * 0.5 * 0.5 * 0.5**2)
     with pytest.raises(ValueError, match="meta-rule"):
         PCWGrammar(start, grammar.pseudo_rules, ())
@@ -65,7 +78,7 @@ def test_a_collapsed_derivation_is_the_pcw_tree_of_the_parse(scheme):
     parsed = sentence("DT JJ NN VBD RB", [3, 3, 4, 0, 4])
     parsed.forms = parsed.tags
     grammar = Grammar(learn_bodies(BuiltIn("ngram"), extract_bodies([parsed], scheme))).pcw
-    assert grammar.collapse(best_derivation(grammar, parsed.tags)[0]) == pcw_tree(parsed)
+    assert collapsed(grammar, best_derivation(grammar, parsed.tags)[0]) == pcw_tree(parsed)
 
 
 @given(grammars())

@@ -7,8 +7,6 @@ from itertools import product
 from math import prod
 from typing import Literal, NamedTuple
 
-from regind.treebank.tree import Tree
-
 _MOST_ROUNDS = 10_000
 
 
@@ -50,9 +48,9 @@ class PCWGrammar:
     def to_pcfg(self) -> PCFG:
         """Both kinds of rule as one grammar, without the empty bodies that few parsers accept.
 
-        A symbol then means "this symbol, given that it yields something", and every collapsed
-        tree keeps its probability. The exception is start rules that all weigh 1, which are
-        scaled to sum to 1 like the rest.
+        A symbol then means "this symbol, given that it yields something", and every tree, with
+        its meta-rule steps hidden, keeps its probability. The exception is start rules that all
+        weigh 1, which are scaled to sum to 1 like the rest.
         """
         rules = (*self.pseudo_rules, *self.meta_rules)
         vanishing = _vanishing_probabilities(rules)
@@ -66,18 +64,6 @@ class PCWGrammar:
             total = sum(bodies.values())
             proper += [Rule(head, body, weight / total) for body, weight in bodies.items()]
         return PCFG(self.start, tuple(proper))
-
-    def collapse(self, derivation: Tree) -> Tree:
-        """Hide the meta-rule steps of a PCFG tree, whose labels are the symbols' names."""
-        variables = {rule.head.name for rule in self.meta_rules}
-
-        def splice(node: Tree, children: list[list[Tree]]) -> list[Tree]:
-            if node.word is not None:
-                return [node]
-            flat = [tree for trees in children for tree in trees]
-            return flat if node.label in variables else [Tree(node.label, flat)]
-
-        return derivation.fold(splice)[0]
 
 
 def _vanishing_probabilities(rules: Iterable[Rule]) -> dict[Symbol, float]:

@@ -20,7 +20,7 @@ Features = frozenset[str]  # All that the rules can ask about a node, and that i
 RAISED = -1  # As a governor: whatever the phrase itself will depend on.
 
 _ABSENT: Features = frozenset(["NONE"])  # A sibling beyond the phrase's edge.
-_MEMO_SIZE = 200_000
+MEMO_SIZE = 200_000
 
 
 class Phrase(NamedTuple):
@@ -49,8 +49,8 @@ class PhraseRules:
             kind: [_prepared(*each) for each in enumerate(file.rules[kind])]
             for kind in ("head", "relation")
         }
-        self._for_phrase = lru_cache(_MEMO_SIZE)(self._that_suit_phrase)
-        self._for_child = lru_cache(_MEMO_SIZE)(self._that_suit_child)
+        self._for_phrase = lru_cache(MEMO_SIZE)(self._that_suit_phrase)
+        self._for_child = lru_cache(MEMO_SIZE)(self._that_suit_child)
 
     def analyse(self, phrase: Phrase) -> Analysis:
         head, count = self._head(phrase), len(phrase.children)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from regind.treebank.conversion.phrase_rules import (
+    MEMO_SIZE,
     RAISED,
     Analysis,
     Features,
@@ -20,7 +21,6 @@ from regind.treebank.universal_tags import upos_of_penn_tag
 # A tree from left to right: a label, a word or nothing, and how many phrases close after it.
 Piece = tuple[str, str, int]
 
-_MEMO_SIZE = 200_000
 _INDEX = re.compile(r"-([0-9]+)(?:=[0-9]+)?$")
 _GAP = "*T*-"
 _NOTHING: Features = frozenset()
@@ -57,7 +57,7 @@ class RelationRules:
         self._asked, self._rules = file.features, file.rules
         self._phrase_rules = PhraseRules(file)
         self._shared: dict[Features, Features] = {}  # Equal sets are one object, which is quicker.
-        remembering = lru_cache(_MEMO_SIZE)
+        remembering = lru_cache(MEMO_SIZE)
         self._label, self._word = remembering(self._new_label), remembering(self._new_word)
         self._phrase, self._upos = remembering(self._new_phrase), remembering(self._new_upos)
 

@@ -18,7 +18,7 @@ class Attempt(Protocol):
 Tried = TypeVar("Tried", bound=Attempt)
 
 
-def step_budget(tree: PrefixTree, least: int) -> int:
+def step_budget(tree: PrefixTree, least: int = 10_000_000) -> int:
     """The steps of merging after which the states are taken to have exploded."""
     return least + _STEPS_PER_STATE * len(tree.parents)
 

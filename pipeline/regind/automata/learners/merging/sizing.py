@@ -10,7 +10,6 @@ from regind.automata.sample import Sample
 _FIRST_ALPHA = 0.5
 _STEP = 2 ** (-1 / 8)
 _LEAST_BITS = 1  # Below this for a state, rare states no longer merge.
-_LEAST_BUDGET = 10_000_000
 
 
 def learn_at_size(sample: Sample, states: int, merge: MergeChoice = "first") -> Automaton:
@@ -25,8 +24,7 @@ def learn_at_size(sample: Sample, states: int, merge: MergeChoice = "first") -> 
         if alpha * tree.string_count < _LEAST_BITS:
             break
         try:
-            budget = step_budget(tree, _LEAST_BUDGET)
-            found.append(merge_states(tree, Merging("mdi", alpha, merge), budget=budget))
+            found.append(merge_states(tree, Merging("mdi", alpha, merge), budget=step_budget(tree)))
         except OverBudgetError:
             break
     return min(found, key=lambda automaton: abs(automaton.state_count - states))

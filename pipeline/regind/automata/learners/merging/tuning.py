@@ -32,7 +32,6 @@ _PAPER_BIGRAM = 2
 _RUNNERS_UP = 5
 _MOST_STATES_RELEARNED = 10_000_000  # In the prefix trees of all the runners-up together.
 _FEW_STATES = 50
-_LEAST_BUDGET = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -113,7 +112,7 @@ def _try(tree: PrefixTree, scorer: Scorer, merging: Merging, position: int) -> A
 
 def _learn_at(tree: PrefixTree, merging: Merging, position: int) -> Automaton | None:
     """None if the states explode. The first alpha has no budget, so that one always ends."""
-    budget = step_budget(tree, _LEAST_BUDGET) if position else math.inf
+    budget = step_budget(tree) if position else math.inf
     try:
         return merge_states(
             tree, replace(merging, alpha=_alphas(tree, merging)[position]), budget=budget
