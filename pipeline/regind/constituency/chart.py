@@ -9,7 +9,6 @@ from regind.constituency.tables import Tables
 from regind.numeric.arrays import Floats, Ints, Numbers
 from regind.numeric.compiled import inlined
 
-UNFINISHED, COMPLETE = 1, 2  # The bits of a mask.
 NOTHING = 0  # The mask of a span that is passed over.
 MOST_ENTRIES = 1 << 28
 
@@ -39,18 +38,30 @@ class Chart(NamedTuple):
     by_symbol: Floats
 
 
+class Sieve(NamedTuple):
+    """Which symbols, or which states, a span keeps.
+
+    One's *share* is its weight times its prior, as a part of the sum of those in its category.
+    """
+
+    least_share: Floats  # [mask, category] 0 keeps all of the category, and 1 keeps none.
+    prior: Floats  # [symbol] or [state]
+
+
 class Masks(NamedTuple):
-    of_span: Ints  # [start, end] a row of `allowed`.
-    allowed: Numbers  # [mask, category] its bits.
+    of_span: Ints  # [start, end] a row of the sieves.
+    phrases: Sieve
+    items: Sieve
 
 
 def open_masks(length: int, category_count: int, with_glue: bool) -> Masks:
     """They allow everything, but the glue, which is the last category, only from the first word."""
-    allowed = np.full((3, category_count), UNFINISHED | COMPLETE, np.uint8)
-    allowed[NOTHING], allowed[1, -1] = 0, 0
+    least_share = np.zeros((3, category_count))
+    least_share[1, -1] = 1
     of_span = np.ones((length + 1, length + 1), np.int64)
     of_span[0] += with_glue
-    return Masks(of_span, allowed)
+    sieve = Sieve(least_share, np.zeros(0))
+    return Masks(of_span, sieve, sieve)
 
 
 class ChartSpace:

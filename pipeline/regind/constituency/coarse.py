@@ -2,29 +2,24 @@
 
 Its symbols are the categories. Each has two states besides its start: after one child, and after
 more. Its weights are the fine grammar's expected counts, so it allows all that the fine one does.
+
+A category's count over a span is then divided among its fine symbols, or states, by their inside
+weights and how common they are. Those that get too little are dropped.
 """
 
 import math
 
 import numpy as np
 
-from regind.constituency.chart import (
-    COMPLETE,
-    NOTHING,
-    UNFINISHED,
-    Chart,
-    Masks,
-    entries_of,
-    log2_weight,
-)
+from regind.constituency.chart import NOTHING, Chart, Masks, Sieve, entries_of, log2_weight
 from regind.constituency.network import Network
 from regind.constituency.outside import Counts
 from regind.constituency.passes import Passes
 from regind.constituency.symbols import Symbols
 from regind.numeric.arrays import Floats, Ints, sums_by
-from regind.numeric.compiled import kernel
+from regind.numeric.compiled import inlined, kernel
 
-_LEAST_COUNT = 1e-4  # Of a category over a span, for the fine grammar to try it there.
+_LEAST_OF_CATEGORY, _LEAST_OF_SYMBOL = 1e-5, 1e-6  # The counts that are worth keeping.
 _NEGLIGIBLE = 1e-6
 _ROUNDS = 60  # Of expanding the start symbols, to count how often each state is met.
 _FLOOR = 1e-12
@@ -39,6 +34,7 @@ class Pruner:
         self._share_of_tag = (
             as_tag / (np.bincount(symbols.category, as_tag) + _FLOOR)[symbols.category]
         )
+        self._priors = uses, uses[fine.owner] * (1 - fine.stop)
         coarse = _projected(fine, symbols.category, as_tag, visits)
         self._passes = Passes(coarse, np.arange(len(symbols.categories)))
 
@@ -51,9 +47,10 @@ class Pruner:
         if log2_weight(chart, 0, len(words), coarse_root) == -math.inf:
             return None
         counts = self._passes.outside(chart, coarse_root, _NEGLIGIBLE)
-        allowed = np.zeros((ends * ends, len(symbols.categories)), np.uint8)
-        masks = Masks(np.full((ends, ends), NOTHING), allowed)
-        _fill_masks(chart, counts, masks, _LEAST_COUNT)
+        shape = ends * ends, len(symbols.categories)
+        sieves = (Sieve(np.ones(shape), prior) for prior in self._priors)
+        masks = Masks(np.full((ends, ends), NOTHING), *sieves)
+        _fill_masks(chart, counts, masks)
         return masks
 
 
@@ -112,16 +109,23 @@ def _projected(fine: Network, category: Ints, as_tag: Floats, visits: Floats) ->
 
 
 @kernel
-def _fill_masks(chart: Chart, counts: Counts, masks: Masks, least: float) -> None:
-    ends = len(chart.words) + 1
+def _fill_masks(chart: Chart, counts: Counts, masks: Masks) -> None:
+    ends, items, phrases = len(chart.words) + 1, chart.items, chart.phrases
     for start in range(ends):
         for end in range(start + 1, ends):
-            mask = start * ends + end
-            for entry in entries_of(chart.items, start, end):
-                if chart.items.weight[entry] > least:
-                    masks.allowed[mask, chart.items.key[entry] // 3] |= UNFINISHED
-                    masks.of_span[start, end] = mask
-            for entry in entries_of(chart.phrases, start, end):
-                if counts.phrases[entry] > least:
-                    masks.allowed[mask, chart.phrases.key[entry]] |= COMPLETE
-                    masks.of_span[start, end] = mask
+            mask, is_live = start * ends + end, False
+            for entry in entries_of(items, start, end):
+                is_live |= _let_in(masks.items, mask, items.key[entry] // 3, items.weight[entry])
+            for entry in entries_of(phrases, start, end):
+                is_live |= _let_in(masks.phrases, mask, phrases.key[entry], counts.phrases[entry])
+            if is_live:
+                masks.of_span[start, end] = mask
+
+
+@inlined
+def _let_in(sieve: Sieve, mask: int, category: int, count: float) -> bool:
+    if count <= _LEAST_OF_CATEGORY:
+        return False
+    least_share = sieve.least_share[mask]
+    least_share[category] = min(least_share[category], _LEAST_OF_SYMBOL / count)
+    return True

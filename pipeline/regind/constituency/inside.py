@@ -14,18 +14,17 @@ import math
 
 from regind.constituency.chains import join
 from regind.constituency.chart import (
-    COMPLETE,
     NOTHING,
-    UNFINISHED,
     Chart,
     Entries,
     Masks,
+    Sieve,
     entries_of,
     is_empty,
     power_of_two,
 )
 from regind.constituency.tables import Tables
-from regind.numeric.arrays import Ints
+from regind.numeric.arrays import Floats, Ints
 from regind.numeric.compiled import inlined, kernel
 
 _NO_SPLIT = -(1 << 40)
@@ -48,9 +47,8 @@ def fill_inside(tables: Tables, chart: Chart, masks: Masks) -> bool:
                     chart.below_chains[symbol] = chart.words[start, symbol]
             elif not _extend(tables, chart, start, end):
                 continue
-            allowed = masks.allowed[masks.of_span[start, end]]
-            phrases = _close(tables, chart, allowed, start, end, phrases)
-            items = _open(tables, chart, allowed, start, end, items)
+            phrases = _close(tables, chart, masks, start, end, phrases)
+            items = _open(tables, chart, masks, start, end, items)
             _rescale(chart, start, end)
             fill_waiting(tables, chart, start, end)
     return True
@@ -94,27 +92,22 @@ def split_scale(chart: Chart, start: int, split: int, end: int) -> float:
 
 
 @kernel
-def _close(tables: Tables, chart: Chart, allowed: Ints, start: int, end: int, used: int) -> int:
+def _close(tables: Tables, chart: Chart, masks: Masks, start: int, end: int, used: int) -> int:
     """Store the span's phrases, and give the number of entries in use."""
-    by_symbol, phrases = chart.by_symbol, chart.phrases
-    for bottom in range(len(by_symbol)):
-        weight, chart.below_chains[bottom] = chart.below_chains[bottom], 0
-        if weight and allowed[tables.category[bottom]] & COMPLETE:
-            for chain in range(tables.first_chain[bottom], tables.first_chain[bottom + 1]):
-                top, above = tables.chain_top[chain], weight * tables.chain_weight[chain]
-                by_symbol[top] = join(tables.is_viterbi, by_symbol[top], above)
-    phrases.extent[start, end, 0] = used
-    for symbol in range(len(by_symbol)):
-        weight, by_symbol[symbol] = by_symbol[symbol], 0
-        if weight and allowed[tables.category[symbol]] & COMPLETE:
-            phrases.key[used], phrases.weight[used] = symbol, weight
-            used += 1
-    phrases.extent[start, end, 1] = used
-    return used
+    by_symbol, phrases, mask = chart.by_symbol, chart.phrases, masks.of_span[start, end]
+    listed = _sift(chart.below_chains, tables.first_symbol, masks.phrases, mask, phrases, used)
+    for entry in range(used, listed):
+        bottom, weight = phrases.key[entry], phrases.weight[entry]
+        for chain in range(tables.first_chain[bottom], tables.first_chain[bottom + 1]):
+            top, above = tables.chain_top[chain], weight * tables.chain_weight[chain]
+            by_symbol[top] = join(tables.is_viterbi, by_symbol[top], above)
+    listed = _sift(by_symbol, tables.first_symbol, masks.phrases, mask, phrases, used)
+    phrases.extent[start, end, 0], phrases.extent[start, end, 1] = used, listed
+    return listed
 
 
 @kernel
-def _open(tables: Tables, chart: Chart, allowed: Ints, start: int, end: int, used: int) -> int:
+def _open(tables: Tables, chart: Chart, masks: Masks, start: int, end: int, used: int) -> int:
     """Store the span's items that can go on, and give the number of entries in use."""
     by_state, items, is_viterbi = chart.by_state, chart.items, tables.is_viterbi
     for entry in entries_of(chart.phrases, start, end):
@@ -122,18 +115,35 @@ def _open(tables: Tables, chart: Chart, allowed: Ints, start: int, end: int, use
         for opening in range(tables.first_opening[child], tables.first_opening[child + 1]):
             state, opened = tables.opening_target[opening], weight * tables.opening_weight[opening]
             by_state[state] = join(is_viterbi, by_state[state], opened)
-    items.extent[start, end, 0] = used
-    for state in range(len(by_state)):
-        weight = by_state[state]
-        if weight:
-            by_state[state] = 0
-            goes_on = tables.backoff[state] or tables.first_arc[state] < tables.first_arc[state + 1]
-            if goes_on and allowed[tables.category[tables.owner[state]]] & UNFINISHED:
-                items.key[used], items.weight[used] = state, weight
-                used += 1
-                hub = tables.hub[state]  # It comes after all of its label's other states.
-                by_state[hub] = join(is_viterbi, by_state[hub], weight * tables.backoff[state])
-    items.extent[start, end, 1] = used
+    for state in tables.backing_off:
+        hub, spare = tables.hub[state], by_state[state] * tables.backoff[state]
+        by_state[hub] = join(is_viterbi, by_state[hub], spare)
+    for state in tables.dead_ends:
+        by_state[state] = 0
+    listed = _sift(
+        by_state, tables.first_state, masks.items, masks.of_span[start, end], items, used
+    )
+    items.extent[start, end, 0], items.extent[start, end, 1] = used, listed
+    return listed
+
+
+@kernel
+def _sift(weights: Floats, first: Ints, sieve: Sieve, mask: int, into: Entries, used: int) -> int:
+    """Move the weights that the sieve keeps into entries from `used` on, and give where they end."""
+    for category in range(len(first) - 1):
+        least_share, least = sieve.least_share[mask, category], 0.0
+        if least_share >= 1:
+            continue
+        keys = range(first[category], first[category + 1])
+        if least_share:
+            for key in keys:
+                least += weights[key] * sieve.prior[key]
+            least *= least_share
+        for key in keys:  # Each is written, and only some counted, which spares a branch.
+            into.key[used], into.weight[used] = key, weights[key]
+            used += weights[key] * (sieve.prior[key] if least_share else 1.0) > least
+    for key in range(len(weights)):
+        weights[key] = 0
     return used
 
 

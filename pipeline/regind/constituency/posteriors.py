@@ -18,7 +18,7 @@ from regind.numeric.compiled import kernel
 from regind.numeric.span_trees import best_spans
 
 THRESHOLD = 0.4  # A bracket is worth having if it is so likely.
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE = 1e-4  # A span's count, in a pruned chart.
 _FEWEST_ARCS_TO_PRUNE = 1_000
 
 

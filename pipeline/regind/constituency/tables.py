@@ -18,10 +18,14 @@ class Tables(NamedTuple):
 
     is_viterbi: bool  # Whether alternatives give the better weight, and not their sum.
     category: Ints  # [symbol]
+    first_symbol: Ints  # [category]
+    first_state: Ints  # [category]
     owner: Ints  # [state]
     stop: Floats  # [state]
     backoff: Floats  # [state]
     hub: Ints  # [state]
+    backing_off: Ints  # The states that have a backoff,
+    dead_ends: Ints  # and those that can only stop.
     first_arc: Ints  # [state]
     arc_slot: Ints
     arc_weight: Floats
@@ -56,10 +60,14 @@ def tables_of(network: Network, category: Ints, is_viterbi: bool = False) -> Tab
     return Tables(
         is_viterbi=is_viterbi,
         category=unsigned(category),
+        first_symbol=firsts(category, category[-1] + 1),
+        first_state=firsts(category[network.owner], category[-1] + 1),
         owner=unsigned(network.owner),
         stop=network.stop,
         backoff=network.backoff,
         hub=unsigned(network.hub),
+        backing_off=unsigned(np.flatnonzero(network.backoff)),
+        dead_ends=unsigned(np.setdiff1d(np.flatnonzero(network.backoff == 0), network.source)),
         first_arc=firsts(network.source[later], state_count),
         arc_slot=unsigned(arc_slot),
         arc_weight=network.weight[later],
