@@ -129,7 +129,7 @@ def _open(tables: Tables, chart: Chart, masks: Masks, start: int, end: int, used
 
 @kernel
 def _sift(weights: Floats, first: Ints, sieve: Sieve, mask: int, into: Entries, used: int) -> int:
-    """Move the weights that the sieve keeps into entries from `used` on, and give where they end."""
+    """Move the weights that the sieve keeps into entries from `used` on. Gives their end."""
     for category in range(len(first) - 1):
         least_share, least = sieve.least_share[mask, category], 0.0
         if least_share >= 1:
