@@ -13,6 +13,7 @@ import pytest
 import regind
 from regind import Automaton, PhraseGrammar, RegindError
 from regind.api.phrase_grammar import internal_phrase_grammar
+from regind.constituency.coarse import Pruner
 from regind.constituency.posteriors import Posteriors
 from regind.constituency.sentence_probability import SentenceScorer
 
@@ -104,6 +105,22 @@ def test_pruning_keeps_the_trees(learned, smooth, monkeypatch):
         alike.append(nodes[True] == nodes[False])
     assert alike.count(False) <= 1
     assert entries[True] < entries[False] / 2
+
+
+def test_a_sentence_that_pruning_leaves_too_unlikely_is_parsed_whole(learned, monkeypatch):
+    monkeypatch.setattr("regind.constituency.posteriors._FEWEST_ARCS_TO_PRUNE", 0)
+    grammar, masks = internal_phrase_grammar(learned), Pruner.masks
+    tree = max(regind.read("demo:dev", trees=True)[:10], key=lambda tree: len(tree.leaves()))
+    words = [word for word, tag in tree.pos() if tag != "-NONE-"]
+    rows = grammar.lexicon.probabilities(grammar.lexicon.events_of(words))
+
+    def marginals(prune):
+        search = Posteriors(grammar, True, prune)
+        return search.marginals(search.counted(rows, grammar.symbols.start))
+
+    assert marginals(True) != marginals(False)
+    monkeypatch.setattr(Pruner, "masks", lambda *given: (masks(*given)[0], 0.0))
+    assert marginals(True) == marginals(False)
 
 
 @pytest.mark.parametrize("chain", ["AB", "BA", "ABA", "CAB"])

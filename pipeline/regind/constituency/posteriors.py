@@ -39,16 +39,21 @@ class Posteriors:
 
     def counted(self, words: Floats, root: int) -> Counted | None:
         """For rows of P(word | symbol). None if they have no tree, even without pruning."""
-        tries: list[Masks | None] = [None]
         if self._pruner:
-            masks = self._pruner.masks(words, root)
-            tries = [masks, None] if masks else []
-        for masks in tries:
-            chart = self._passes.inside(words, masks, root == self._symbols.glue)
-            if log2_weight(chart, 0, len(words), root) > -math.inf:
-                counts = self._passes.outside(chart, root, _NEGLIGIBLE if masks else 0.0)
-                return Counted(chart, counts, root)
-        return None
+            masks, coarse_bits = self._pruner.masks(words, root)
+            # A sentence that is less likely than under the coarse grammar may have lost its tree.
+            if masks and (counted := self._counted(words, root, masks, coarse_bits)):
+                return counted
+        return self._counted(words, root, None, -math.inf)
+
+    def _counted(
+        self, words: Floats, root: int, masks: Masks | None, least_bits: float
+    ) -> Counted | None:
+        chart = self._passes.inside(words, masks, root == self._symbols.glue)
+        if log2_weight(chart, 0, len(words), root) <= least_bits:
+            return None
+        counts = self._passes.outside(chart, root, _NEGLIGIBLE if masks else 0.0)
+        return Counted(chart, counts, root)
 
     def marginals(self, counted: Counted) -> dict[Node, float]:
         """The expected count of each plain label over each span, tags included."""
