@@ -97,6 +97,8 @@ def regind() -> None:
 
 
 def main() -> None:
+    # Idle threads of numpy's BLAS would spin for as long as a short command takes.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     gc.set_threshold(*COLLECTOR_THRESHOLDS)
     signal.signal(signal.SIGTERM, _terminate)
     signal.signal(signal.SIGINT, _interrupt)

@@ -5,17 +5,19 @@ from collections.abc import Callable, Mapping
 from functools import partial, wraps
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, get_args
 
 import click
 
 from regind.support.errors import RegindError
 from regind.support.files import check_writable
-from regind.treebank.options import Format, TagChoice
+from regind.treebank.options import Format, Part, Reading, Selection, TagChoice
 from regind_cli.help_pages import Flag
 
 if TYPE_CHECKING:
+    from regind.evaluation.punctuation import Punctuation
     from regind.experiment.configs.chain import ChainConfig
+    from regind.experiment.configs.treebank import TreebankConfig
     from regind.experiment.layers import Layer
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -297,6 +299,35 @@ def stage_config() -> "ChainConfig":
     from regind.experiment.configs.chain import ChainConfig
 
     return ChainConfig.load("rule-bodies", layers())
+
+
+def treebank_config() -> "TreebankConfig":
+    """The part of those that reading and scoring need."""
+    from regind.experiment.configs.treebank import TreebankConfig
+
+    return TreebankConfig.load("rule-bodies", layers())
+
+
+class NamedInput(NamedTuple):
+    """The settings for files that a command names. The defaults are the bundled config's."""
+
+    reading: Reading = Reading()
+    selection: Selection = Selection()
+    punctuation: "Punctuation" = "auto"
+    seed: int = 0
+
+
+def has_settings() -> bool:
+    return any(map(click.get_current_context().meta.get, (_CONFIG, _SET, _FLAGS)))
+
+
+def named_input(part: Part) -> NamedInput:
+    """With no setting there is nothing to check, which would take longer than a small file does."""
+    if not has_settings():
+        return NamedInput()
+    config = treebank_config()
+    selection, punctuation = config.named_selection(part), config.evaluate.punctuation
+    return NamedInput(config.corpus.reading(), selection, punctuation, config.seed)
 
 
 annotate = together(

@@ -11,9 +11,11 @@ import tracemalloc
 import zipfile
 from pathlib import Path
 
+import click
 import pytest
 
 from regind.corpora.catalogue import DEMO
+from regind_cli import options
 from tests.helpers import TREES
 
 ROOT = Path(__file__).parents[2]
@@ -136,3 +138,28 @@ def test_the_wheel_is_whole_and_runs_where_nothing_can_be_cached(tmp_path):
         str(site / "regind/automata/learners/merging/prefix_tree.py"),
         "3",
     ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unneeded"),
+    [
+        ("convert demo:test", {"numpy", "pydantic"}),
+        ("convert demo:test --relations ud --max-length 9", {"numpy"}),
+        ("evaluate demo:test demo:test", {"pydantic"}),
+        ("evaluate demo:test demo:test --punctuation none --errors", set()),
+        ("compare demo:test demo:test demo:test", set()),
+    ],
+)
+def test_light_commands_load_only_what_they_need(arguments, unneeded):
+    command = [sys.executable, "-X", "importtime", "-m", "regind", *arguments.split()]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in report.splitlines()}
+    assert "regind.corpora.reader" in imported
+    assert not imported & {"numba", "nltk", *unneeded}
+
+
+def test_named_input_has_the_defaults_of_the_bundled_config():
+    with click.Context(click.Command("any")) as context:
+        context.meta["regind.set"] = ["output=elsewhere"]
+        assert options.has_settings()
+        assert options.named_input("test") == options.named_input("train") == options.NamedInput()

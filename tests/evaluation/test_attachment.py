@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from regind.evaluation.attachment import score_attachment
+from regind.evaluation.attachment import SCORED, score_attachment
 from regind.evaluation.errors import confusions
 from regind.support.errors import RegindError
 from tests.helpers import read_file, sentence
@@ -31,7 +31,7 @@ def test_strict_scores_a_fallback_zero():
 )
 def test_punctuation_conventions(fixtures, convention, scored):
     gold = read_file(fixtures / "inputs/odd_forms.conllu")
-    assert score_attachment(gold, gold, punctuation=convention).ratio("uas").denominators == scored
+    assert score_attachment(gold, gold, punctuation=convention).counts[0, SCORED] == scored
 
 
 def test_punctuation_alone_is_no_division_by_zero():

@@ -66,9 +66,10 @@ def command(
     Gives B minus A, its 95% paired bootstrap interval, and the two-sided p of a paired
     randomisation test. Of more parsers every pair is tested, and p is adjusted by Holm's method.
     """
-    from dataclasses import asdict
+    from dataclasses import asdict, replace
 
-    from regind.evaluation.errors import scores_by
+    from regind.corpora.reader import read_gold, read_parses
+    from regind.evaluation.errors import GroupScores
     from regind.evaluation.loose_alignment import shared_tokens
     from regind.evaluation.scoring import (
         OF_HEADS,
@@ -79,16 +80,17 @@ def command(
         usual_kind,
     )
     from regind.evaluation.significance import compare_all
-    from regind.experiment.run_folder import RunFolder
     from regind.report import score_tables
     from regind.report.tables import as_text, write_table
 
-    config = options.stage_config()
-    run = RunFolder(config)
-    truths, paths = list(run.gold(gold)), (a, b, *more)
+    reading, selection, rule, seed = options.named_input("test")
+    # Only the scores of tags take the trees' heads as they were read.
+    as_read = replace(reading, finds_heads=metric not in (None, *OF_HEADS, *_OF_BRACKETS))
+    truths, paths = list(read_gold([gold], as_read, selection)), (a, b, *more)
     files = {_letters(number): str(path) for number, path in enumerate(paths)}
-    kinds, parses = zip(*(usual_kind(run.predictions(p)) for p in paths), strict=True)
-    rule, reading = config.evaluate.punctuation, config.corpus.reading()
+    kinds, parses = zip(
+        *(usual_kind(read_parses(p, as_read, selection)) for p in paths), strict=True
+    )
     of_brackets = "brackets" in kinds or bool(convention or max_words)
     may_be_either = not (metric or of_brackets or "dependencies" in kinds)
     of_brackets |= may_be_either and has_foreign_labels(truths, reading)
@@ -104,18 +106,17 @@ def command(
         given, like_heads = dependencies_of(given, conventions)
     truths = list(given[0])
     is_unlabelled = metric in _OF_BRACKETS and convention != "evalb"
-    read_twice = by or is_unlabelled
-    systems = dict(zip(files, map(list, given[1:]) if read_twice else given[1:], strict=True))
+    systems = dict(zip(files, map(list, given[1:]) if is_unlabelled else given[1:], strict=True))
     shared = shared_tokens(truths, systems.values(), rule) if is_unlabelled else []
+    groups = {name: GroupScores(by, strict) for name in systems if by}
+    watchers = {name: [groups[name].watch] if by else [] for name in systems}
     scores = {
-        name: score_by(metric, truths, each, conventions, like_heads, shared)
+        name: score_by(metric, truths, each, conventions, like_heads, shared, watchers[name])
         for name, each in systems.items()
     }
-    pairs = compare_all(
-        {name: each.by_sentence for name, each in scores.items()}, config.seed, resamples
-    )
+    pairs = compare_all({name: each.by_sentence for name, each in scores.items()}, seed, resamples)
     signature = max((each.signature for each in scores.values()), key=len)
-    signature += f"|resamples:{resamples}|seed:{config.seed}"
+    signature += f"|resamples:{resamples}|seed:{seed}"
 
     figures: dict[str, Any] = {"metric": metric, **({} if more else asdict(pairs[0].test))}
     figures["sentences"] = len(scores["A"].by_sentence.numerators)
@@ -128,9 +129,6 @@ def command(
             for first, second, test, adjusted in pairs
         ]
     if by:
-        groups = {
-            name: scores_by(by, truths, each, *conventions[:2]) for name, each in systems.items()
-        }
         tables.append(score_tables.gain_table(by, groups, metric == "las"))
         tables[-1].caption += "".join(f" {name} is {file}." for name, file in files.items())
         details["by"] = score_tables.records(tables[-1])

@@ -1,9 +1,11 @@
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from regind.treebank.options import Reading, Selection
 from regind_cli import console, options
 from regind_cli.help_pages import Page
 
@@ -58,47 +60,59 @@ def command(
     """
     from regind.evaluation import attachment, evalb
     from regind.evaluation.brackets import LABELS
-    from regind.evaluation.errors import confusions, scores_by
-    from regind.evaluation.scoring import Conventions, dependencies_of, evaluate, usual_kind
-    from regind.experiment.run_folder import RunFolder
-    from regind.report import score_tables
-    from regind.report.tables import as_text
+    from regind.evaluation.errors import Errors, GroupScores
+    from regind.evaluation.scoring import Conventions, evaluate, usual_kind
 
     if gold and not predicted:
         raise click.UsageError("Give both GOLD and PREDICTED, or neither.")
     if by_label and convention not in ("evalb", "2019"):
         raise click.UsageError("--by-label is for --convention evalb or 2019.")
-    config = options.stage_config()
-    run = RunFolder(config)
-    guesses, truths = run.predictions(predicted or run.earlier(run.parsed)), run.gold(gold)
-    kind, guesses = usual_kind(guesses)
+    reading, selection, rule, _ = options.named_input("test")
+    truths, parses = _inputs(gold, predicted, replace(reading, finds_heads=False), selection)
+    guesses: Iterable[Sentence]
+    kind, guesses = usual_kind(parses)
     if brackets or max_words or convention:
         kind = "brackets"
     if kind == "brackets":
         of_heads = "--strict", "--by", "--errors", "--across-conventions", *options.HEAD_FLAGS
         options.refuse_unused("on the scores of brackets", *of_heads)
-    rule, reading = config.evaluate.punctuation, config.corpus.reading()
     conventions = Conventions(
         strict, rule, convention or "2004", max_words, reading, across_conventions
     )
-    both: tuple[Iterable[Sentence], Iterable[Sentence]] = (
-        (list(truths), list(guesses)) if by_label or by or errors else (truths, guesses)
-    )
-    figures, details = evaluate(*both, kind, conventions), {}
     if by_label:
-        details["labels"] = _label_table(*both, conventions)
-    if by or errors:
-        truths, guesses = dependencies_of(both, conventions)[0]
-        both = list(truths), list(guesses)
-    if by:
-        details["by"] = score_tables.group_table(by, scores_by(by, *both, *conventions[:2]))
-    if errors:
-        details["errors"] = score_tables.error_table(confusions(*both, conventions.punctuation))
+        truths, guesses = list(truths), list(guesses)
+    groups, mistakes = GroupScores(by, strict) if by else None, Errors() if errors else None
+    watchers = [each.watch for each in (groups, mistakes) if each]
+    figures = evaluate(truths, guesses, kind, conventions, watchers)
     labels = evalb.LABELS if convention == "evalb" else attachment.LABELS | LABELS
+    if not (by_label or watchers):
+        console.show_figures(figures, as_json, labels)
+        return
+    from regind.report import score_tables
+    from regind.report.tables import as_text
+
+    details = {"labels": _label_table(truths, guesses, conventions)} if by_label else {}
+    details |= {"by": score_tables.group_table(groups)} if groups else {}
+    details |= {"errors": score_tables.error_table(mistakes.by_kind)} if mistakes else {}
     records = {name: score_tables.records(table) for name, table in details.items() if as_json}
     console.show_figures(figures | records, as_json, labels)
     for table in () if as_json else details.values():
         click.echo(f"\n{as_text(table)}", nl=False)
+
+
+def _inputs(
+    gold: Path | None, predicted: Path | None, reading: Reading, selection: Selection
+) -> tuple[Iterable["Sentence"], Iterable["Sentence"]]:
+    """The files that are named, or else the run's test part and its parses."""
+    from regind.corpora.reader import read_gold, read_parses
+
+    if gold and predicted:
+        return read_gold([gold], reading, selection), read_parses(predicted, reading, selection)
+    from regind.experiment.run_folder import RunFolder
+
+    run = RunFolder(options.treebank_config())
+    parses = read_parses(run.earlier(run.parsed), reading, selection)
+    return run.gold(None), parses
 
 
 def _label_table(

@@ -13,8 +13,7 @@ from regind.corpora.reader import EVERYTHING, read_sentences
 from regind.experiment.configs.chain import AssembleSettings, LearnSettings
 from regind.experiment.layers import Layer, resolve, setting_layer
 from regind.experiment.settings import CorpusSettings, EvaluateSettings, SelectSettings
-from regind.tasks.extract import ExtractSettings
-from regind.tasks.settings import Section, Seed
+from regind.tasks.settings import ExtractSettings, Section, Seed
 from regind.treebank.options import Need, Part, Reading
 from regind.treebank.sentence import Sentence
 
@@ -74,7 +73,7 @@ def to_learn_from(
 
 def to_score(treebank: Treebank, reading: Reading) -> Iterator[Sentence]:
     """Gold sentences or parses. An empty tree holds the place of its sentence."""
-    reading = replace(reading, keep_failures=True)
+    reading = replace(reading, keep_failures=True, finds_heads=False)
     if paths := paths_in(treebank):
         return read_sentences(paths, reading, need="parses")
     return sentences_in(treebank, reading, find_heads=False)

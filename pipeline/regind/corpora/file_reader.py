@@ -18,7 +18,7 @@ from regind.treebank.formats import column_variants as variants
 from regind.treebank.formats.bare_strings import refuse_doubtful
 from regind.treebank.formats.corpus_search import is_corpus_search, read_corpus_search
 from regind.treebank.formats.detection import detect_format, filled_lines, suffix_of
-from regind.treebank.formats.quick_brackets import QuickReader
+from regind.treebank.formats.quick_brackets import read_quickly
 from regind.treebank.formats.raw_text import detect_beside_raw_text
 from regind.treebank.formats.source import TOO_LONG, Line, Skipped, Source
 from regind.treebank.formats.spreadsheets import unquoted, without_spreadsheet_quotes
@@ -68,7 +68,6 @@ class FileReader:
         self.need = need
         self._may_lack_labels = reading.predicted and need == "parses"
         self.converter = Converter(reading)
-        self.quick_trees = QuickReader(self.converter, self._trees)
         self.skipped = skipped
         self.guessed_plain = False
         self._trees_read = 0
@@ -250,14 +249,9 @@ class FileReader:
             return loose_brackets.read_loose_brackets(source, self._trees)
         if chosen in _OF_TREES:
             source = variants.from_ontonotes(source) if chosen == "ontonotes" else source
-            is_usual = not (
-                self.need == "tree" or self.reading.skip_bad or self.reading.marked_heads
-            )
-            return (
-                self.quick_trees(source)
-                if is_usual and chosen == "brackets"
-                else self._trees(source)
-            )
+            if chosen == "brackets" and not self.reading.skip_bad:
+                return read_quickly(source, self.converter, self._trees, self.need == "tree")
+            return self._trees(source)
         if chosen in ("conllu", "conllx", "conll2009", "malt", "columns"):
             source = without_spreadsheet_quotes(source, opening)
         if chosen == "columns":
@@ -278,7 +272,7 @@ class FileReader:
         self, source: Source, trees: Iterable[tuple[brackets.ReadTree, list[str] | None]]
     ) -> Iterator[Sentence]:
         for (line, tree, nodes, is_fallback), lemmas in trees:
-            sentence = self.converter.sentence(tree, nodes)
+            sentence = self.converter.sentence(tree)
             sentence.path, sentence.line, sentence.failed = source.path, line, not nodes
             sentence.comments = [FALLBACK_COMMENT] if is_fallback else ()
             if sentence.forms or sentence.failed:
@@ -291,9 +285,8 @@ class FileReader:
             raise sentence.error(TOO_LONG, "Split the text into sentences.")
         if self.need == "tree":
             sentence.required_tree()
-        if self.need in ("heads", "parses") or (
-            self.need == "annotation" and chosen in _OF_STRINGS
-        ):
+        needs_heads = self.need == "heads" or (self.need == "parses" and not sentence.tree)
+        if needs_heads or (self.need == "annotation" and chosen in _OF_STRINGS):
             sentence.required_heads()
         has_columns = chosen in (*_WITH_UPOS, "malt") or self.reading.tags == "upos"
         if (

@@ -3,7 +3,6 @@
 import logging
 import re
 from contextlib import suppress
-from http.client import HTTPException
 from pathlib import Path
 
 from regind.support.compressed import members
@@ -72,6 +71,8 @@ def _from_mirror() -> Path:
 
 def _try_download() -> None:
     """NLTK turns most errors into text, and keeps no header."""
+    from http.client import HTTPException
+
     import nltk
 
     try:

@@ -107,6 +107,12 @@ def read_gold(paths: Sequence[Path], reading: Reading, selection: Selection) -> 
     return select(read, selection, str(paths[0]))
 
 
+def read_parses(path: Path, reading: Reading, selection: Selection) -> Iterator[Sentence]:
+    """A parser's output, selected by tag and length like the gold sentences."""
+    reading = replace(reading, format="auto", keep_failures=True, predicted=True)
+    return read_sentences([path], reading, replace(selection, sections=None, files=None), "parses")
+
+
 def note_unseen_tags(tags: Iterable[str], name: str) -> None:
     """Warn of tags to drop that no sentence has, since they are likely misspelt."""
     for tag in sorted(tags):

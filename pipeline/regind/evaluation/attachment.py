@@ -4,19 +4,20 @@ Where the two files cut the text differently, each of UAS, LAS and the tags' sco
 """
 
 import logging
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import and_, eq
 from typing import Literal
 
 import numpy as np
 
 from regind.evaluation.head_conventions import HeadConventions
 from regind.evaluation.left_out import LeftOut
-from regind.evaluation.paired_words import Paired, Word, paired_passage
-from regind.evaluation.punctuation import MissedMarks, Punctuation, punctuation_marks, usual_rule
+from regind.evaluation.paired_words import Paired, paired_passages
+from regind.evaluation.punctuation import MissedMarks, Punctuation
 from regind.evaluation.significance import Ratio
-from regind.evaluation.word_alignment import Passage, passages
+from regind.evaluation.word_alignment import Passage
 from regind.numeric.arrays import Flags, Ints
 from regind.support.errors import RegindError, counted
 from regind.support.stored import Json
@@ -26,6 +27,7 @@ from regind.version import VERSION
 log = logging.getLogger(__name__)
 
 Metric = Literal["words", "pos", "uas", "las", "tagging", "upos", "xpos", "feats", "lemmas"]
+Watchers = Sequence[Callable[[Paired], None]]
 METRICS: tuple[Metric, ...] = ("words", "pos", "uas")
 LABELS = {
     "words": "%Words",
@@ -46,7 +48,12 @@ LABELS = {
 # The columns of `Attachment.counts`.
 TOKENS, RIGHT_HEADS, RIGHT_HEAD_TAGS, SCORED, RIGHT_SCORED, FALLBACK = range(6)
 
-_TAG_METRICS = ("tagging", "upos", "xpos", "feats", "lemmas")
+# Each with its column of `Words`.
+_TAG_METRICS = {"tagging": "tags"} | {name: name for name in ("upos", "xpos", "feats", "lemmas")}
+_OF_PASSAGES = (
+    *("gold token", "predicted token", "token"),
+    *("gold sentence", "predicted sentence", "sentence", "fallback"),
+)
 _FEWEST_TO_JUDGE = 20  # Fewer words may all have wrong tags, or no features, by chance.
 _LEAST_SHARED = 0.1  # Of a parser's tags, the share that is among the gold ones if the set is one.
 
@@ -63,7 +70,8 @@ class Attachment:
         if metric in self.others:
             return self.others[metric]
         if metric == "uas":
-            return Ratio(self.counts[:, RIGHT_SCORED] * 1.0, self.counts[:, SCORED] * 1.0)
+            # As an F1, since a parser that cuts the text otherwise can only be compared with that.
+            return Ratio(self.counts[:, RIGHT_SCORED] * 2.0, self.counts[:, SCORED] * 2.0)
         if metric not in METRICS:
             raise RegindError(
                 f"the gold file has nothing for {LABELS[metric]}", "Take another --metric."
@@ -89,43 +97,47 @@ def score_attachment(
     punctuation: Punctuation = "auto",
     in_full: bool = False,
     like_heads: bool = False,
+    watchers: Watchers = (),
 ) -> Attachment:
     """With `strict`, a fallback parse scores 0. `in_full` adds relations, tags and boundaries.
 
     With `like_heads`, it is an error if the two files follow different conventions for heads.
+    The `watchers` are shown each passage.
     """
-    counts: list[Counter[str]] = []
+    counts: dict[str, list[int]] = defaultdict(list)  # By name, a count for each gold sentence.
     rules, missed, is_recut, is_labelled = set(), MissedMarks(punctuation), False, False
     conventions, left_out, has_relations = HeadConventions(like_heads), LeftOut(), False
-    gold_tags, predicted_tags = ([Counter[str]() for _ in _TAG_METRICS] for _ in range(2))
-    for passage in passages(left_out.watching(gold), predicted):
-        for truth in passage.gold:
-            rule = usual_rule(truth) if punctuation == "auto" else punctuation
-            missed.watch(truth, marks := punctuation_marks(truth, rule))
-            rules.update([rule] * any(marks))
-            is_labelled |= truth.is_labelled
-        has_relations |= any(guess.is_labelled for guess in passage.predicted)
-        paired = paired_passage(passage, strict, punctuation, in_full)
-        counts += _count(paired)
+    tag_sets = {name: _TagSets() for name in _TAG_METRICS if in_full}
+    for paired in paired_passages(left_out.watching(gold), predicted, punctuation, in_full):
+        passage = paired.passage
+        for truth, rule, (start, end) in zip(
+            passage.gold, paired.rules, paired.bounds, strict=True
+        ):
+            missed.watch(truth, is_word := paired.is_scored[start:end])
+            rules.update([rule] * (False in is_word))
+            is_labelled = is_labelled or truth.is_labelled
+        has_relations = has_relations or any(guess.is_labelled for guess in passage.predicted)
+        _count(paired, strict, in_full, counts)
         conventions.watch(passage.gold, passage.predicted)
-        if in_full:
-            _note_tags(gold_tags, paired.gold)
-            _note_tags(predicted_tags, paired.predicted)
+        for name, seen in tag_sets.items():
+            seen.gold.update(getattr(paired.gold, _TAG_METRICS[name]))
+            seen.predicted.update(getattr(paired.predicted, _TAG_METRICS[name]))
         is_recut |= passage.cuttings is not None
+        for watch in watchers:
+            watch(paired)
     conventions.finish()
     missed.finish()
     if punctuation == "auto" and "unicode" in rules:
         log.info("The tags are neither Penn's nor universal, so this is --punctuation unicode.")
 
     def column(name: str) -> Ints:
-        return np.array([each[name] for each in counts], np.int64)
+        return np.array(counts[name], np.int64)
 
     def f1(right: str, among: str) -> Ratio:
         return Ratio(
             2.0 * column(right), 1.0 * column(f"gold {among}") + column(f"predicted {among}")
         )
 
-    # Two parsers can only be compared on counts of one form, whichever way each cut the text.
     others = {"uas": f1("uas", "scored")} if is_recut or in_full else {}
     if in_full:
         others |= {"las": f1("las", "scored")} if is_labelled else {}
@@ -133,10 +145,9 @@ def score_attachment(
         for name in filter(others.__contains__, ("las", "upos", "xpos")):
             others[name] = _where_given(name, others[name], column(f"has {name}") > 0)
         is_given = {"las": has_relations} | {
-            name: _are_comparable(name, *both)
-            for name, *both in zip(_TAG_METRICS, gold_tags, predicted_tags, strict=True)
+            name: seen.are_comparable(name) for name, seen in tag_sets.items()
         }
-        nothing = Ratio(np.zeros(len(counts)), np.zeros(len(counts)))
+        nothing = Ratio(0.0 * column("word"), 0.0 * column("word"))
         others |= {name: nothing for name in others if not is_given.get(name, True)}
         others |= {
             f"{unit}_f1": f1(unit, unit) for unit in ("token", "word", "sentence") if is_recut
@@ -150,18 +161,19 @@ def score_attachment(
     return Attachment(np.column_stack(list(map(column, names))), signature, others, left_out.count)
 
 
-def _note_tags(seen: Sequence[Counter[str]], words: Iterable[Word]) -> None:
-    for own, tags in zip(seen, zip(*(word.tags for word in words), strict=True), strict=False):
-        own.update(tags)
+class _TagSets:
+    """What the two files have in one column."""
 
+    def __init__(self) -> None:
+        self.gold, self.predicted = set[str](), Counter[str]()
 
-def _are_comparable(metric: str, gold: Counter[str], predicted: Counter[str]) -> bool:
-    """Whether the parser fills this column at all, and from the gold file's tag set."""
-    filled = predicted.total() - predicted["_"]
-    shared = sum(count for tag, count in predicted.items() if tag in gold and tag != "_")
-    if predicted.total() < _FEWEST_TO_JUDGE:
-        return filled > 0 or metric == "feats"
-    return filled > 0 and (metric in ("feats", "lemmas") or shared > _LEAST_SHARED * filled)
+    def are_comparable(self, metric: str) -> bool:
+        """Whether the parser fills this column at all, and from the gold file's tag set."""
+        filled = self.predicted.total() - self.predicted["_"]
+        shared = sum(self.predicted[tag] for tag in self.gold - {"_"})
+        if self.predicted.total() < _FEWEST_TO_JUDGE:
+            return filled > 0 or metric == "feats"
+        return filled > 0 and (metric in ("feats", "lemmas") or shared > _LEAST_SHARED * filled)
 
 
 def _where_given(metric: str, ratio: Ratio, is_given: Flags) -> Ratio:
@@ -174,42 +186,56 @@ def _where_given(metric: str, ratio: Ratio, is_given: Flags) -> Ratio:
     return Ratio(ratio.numerators * is_given, ratio.denominators * is_given)
 
 
-def _count(paired: Paired) -> list[Counter[str]]:
-    passage = paired.passage
-    counts = [Counter({"has las": int(each.relations is not None)}) for each in passage.gold]
-    for word in paired.gold:
-        own = counts[word.sentence]
-        own["gold word"] += 1
-        own["gold scored"] += not word.is_skipped
-        for name, tag in zip(_TAG_METRICS, word.tags, strict=False):
-            own[f"has {name}"] += tag != "_"
-    for at, word in enumerate(paired.predicted):
-        judge = paired.gold[paired.partners[at]] if at in paired.partners else word
-        counts[word.sentence]["predicted word"] += 1
-        counts[word.sentence]["predicted scored"] += not judge.is_skipped
-    for truth, guess, head in paired.pairs():
-        own, is_right = counts[truth.sentence], truth.head == head
-        own["word"] += 1
-        own["heads"] += is_right
-        own["head tags"] += paired.tag_at(truth.head) == paired.tag_at(head)
-        own["uas"] += is_right and not truth.is_skipped
-        own["las"] += is_right and not truth.is_skipped and truth.relation == guess.relation
-        for name, ours, theirs in zip(_TAG_METRICS, truth.tags, guess.tags, strict=False):
-            # As in the official scorer, any lemma is right where the gold file has none.
-            own[name] += ours == theirs or (name == "lemmas" and ours == "_")
-    counts[0]["fallback"] = sum(each.is_fallback or each.failed for each in passage.predicted)
-    counts[0].update(_boundaries(passage))
-    return counts
+def _count(paired: Paired, strict: bool, in_full: bool, counts: dict[str, list[int]]) -> None:
+    """Add the counts of each gold sentence."""
+    flags, of_passage = _word_flags(paired, strict, in_full), _boundaries(paired.passage)
+    for truth, (start, end), (words, scored) in zip(
+        paired.passage.gold, paired.bounds, paired.predicted_counts, strict=True
+    ):
+        for name, own in flags.items():
+            counts[name].append(own[start:end].count(True))
+        for name, count in of_passage.items():
+            counts[name].append(0 if start else count)
+        counts["gold word"].append(end - start)
+        counts["word"].append(end - start - paired.matched.tags[start:end].count(""))
+        counts["predicted word"].append(words)
+        counts["predicted scored"].append(scored)
+        counts["has las"].append(truth.relations is not None)
+        for name, column in _TAG_METRICS.items() if in_full else ():
+            unfilled = getattr(paired.gold, column)[start:end].count("_")
+            counts[f"has {name}"].append(end - start - unfilled)
 
 
-def _boundaries(passage: Passage) -> Iterator[str]:
-    """A name for each token and sentence of either file, and for each that they share."""
+def _word_flags(paired: Paired, strict: bool, in_full: bool) -> dict[str, list[bool]]:
+    """For each thing that is counted, the gold words that have it right."""
+    gold, matched, tag_of = paired.gold, paired.matched, paired.head_tags().__getitem__
+    heads = paired.strict_heads if strict else matched.heads
+    has_head = list(map(eq, gold.heads, heads))
+    flags = {
+        "gold scored": paired.is_scored,
+        "heads": has_head,
+        "head tags": list(map(eq, map(tag_of, gold.heads), map(tag_of, heads))),
+        "uas": list(map(and_, has_head, paired.is_scored)),
+    }
+    if in_full:
+        flags["las"] = list(map(and_, flags["uas"], map(eq, gold.relations, matched.relations)))
+        for name, column in _TAG_METRICS.items():
+            flags[name] = list(map(eq, getattr(gold, column), getattr(matched, column)))
+        if "_" in gold.lemmas:  # As in the official scorer, any lemma is right there.
+            lemmas = zip(gold.lemmas, matched.lemmas, strict=True)
+            flags["lemmas"] = [theirs != "" and ours in ("_", theirs) for ours, theirs in lemmas]
+    return flags
+
+
+def _boundaries(passage: Passage) -> dict[str, int]:
+    """How many tokens and sentences either file has and both share, and how many fallbacks."""
     if passage.cuttings is None:
         tokens = len(passage.gold[0].tokens() if passage.gold[0].other_lines else passage.gold[0])
-        for unit, count in (("token", tokens), ("sentence", 1)):
-            yield from [unit, f"gold {unit}", f"predicted {unit}"] * count
-        return
-    for unit in ("token", "sentence"):
-        ours, theirs = (getattr(cutting, f"{unit}s") for cutting in passage.cuttings)
-        yield from [unit] * len({*ours} & {*theirs})
-        yield from [f"gold {unit}"] * len(ours) + [f"predicted {unit}"] * len(theirs)
+        counts = [tokens, tokens, tokens, 1, 1, 1]
+    else:
+        ours, theirs = passage.cuttings
+        counts = []
+        for gold, predicted in ((ours.tokens, theirs.tokens), (ours.sentences, theirs.sentences)):
+            counts += len(gold), len(predicted), len({*gold} & {*predicted})
+    counts.append(sum([each.is_fallback or each.failed for each in passage.predicted]))
+    return dict(zip(_OF_PASSAGES, counts, strict=True))

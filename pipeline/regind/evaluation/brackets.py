@@ -14,10 +14,10 @@ from regind.evaluation.punctuation import MissedMarks, Punctuation
 from regind.evaluation.significance import Ratio
 from regind.evaluation.subtrees import gapless_subtrees
 from regind.induction.bracketing import (
+    Bracket,
     Bracketed,
-    LabelledSpan,
     Span,
-    phrases_of,
+    brackets_of,
     spans_of,
     word_flags,
 )
@@ -200,7 +200,7 @@ def score_brackets(
     missed, left_out = MissedMarks(punctuation), LeftOut()
     pairs = loosely_aligned(left_out.watching(gold), predicted, punctuation)
     for number, (truth, guess, is_word, is_present) in enumerate(pairs):
-        missed.watch(truth, [not each for each in is_word])
+        missed.watch(truth, is_word)
         if (words := sum(is_word)) < (2 if convention == "2019" else 1):
             continue
         is_shared = shared[number] if shared else is_present
@@ -215,7 +215,7 @@ def score_brackets(
         row[WORDS] = words  # So that a limit on length keeps the same sentences for every parser.
         rows.append(row)
         if words <= (max_words or words):
-            inner = {each for each in phrases if 1 < each.end - each.start < scored}
+            inner = {each for each in phrases if 1 < each[1] - each[0] < scored}
             labels.update((label, (start, end) in guessed) for start, end, label in inner)
     missed.finish()
     selection = left_out.signature + "|unparsed-marks:removed" * lacks_marks
@@ -235,10 +235,10 @@ def score_brackets(
 
 def _phrases(
     sentence: Sentence, is_word: Sequence[bool], convention: Convention
-) -> list[LabelledSpan]:
+) -> Sequence[Bracket]:
     if convention == "2019" and sentence.tree is None:
         return gapless_subtrees(sentence, is_word)
-    return phrases_of(sentence, is_word)
+    return brackets_of(sentence, is_word)
 
 
 def _count(

@@ -1,14 +1,15 @@
 """Where a parser goes wrong: its scores by kinds of word, and its commonest confusions."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from itertools import compress
+from operator import eq, itemgetter, ne
+from typing import Literal, NamedTuple, get_args
 
-from regind.evaluation.paired_words import ROOT, Paired, paired_passage
+from regind.evaluation.paired_words import Paired, paired_passages
 from regind.evaluation.punctuation import Punctuation
-from regind.evaluation.word_alignment import passages
 from regind.support.errors import RegindError
 from regind.treebank.sentence import Sentence
 
@@ -21,50 +22,56 @@ _WORDS_OF_CONTEXT = 3
 _EXAMPLES = 3
 
 
-class GroupScores(NamedTuple):
-    """Counts by group of the gold words that are scored. Bins are in order, others by size."""
-
-    words: Counter[str]
-    right_heads: Counter[str]
-    right_relations: Counter[str] | None  # Of those, if the gold file has relations.
-
-
-def scores_by(
-    grouping: Grouping,
-    gold: Iterable[Sentence],
-    predicted: Iterable[Sentence],
-    strict: bool = False,
-    punctuation: Punctuation = "auto",
-) -> GroupScores:
-    words, heads, relations = Counter[str](), Counter[str](), Counter[str]()
-    is_labelled = False
-    for passage in passages(gold, predicted):
-        paired = paired_passage(passage, strict, punctuation, True)
-        is_labelled |= any(truth.is_labelled for truth in passage.gold)
-        groups = list(_groups(grouping, paired))
-        words.update(groups[at] for at, word in enumerate(paired.gold) if not word.is_skipped)
-        for at, (truth, guess, head) in zip(paired.partners.values(), paired.pairs(), strict=True):
-            if truth.head == head and not truth.is_skipped:
-                heads[groups[at]] += 1
-                relations[groups[at]] += truth.relation == guess.relation
-    if grouping == "relation" and not is_labelled:
-        raise RegindError("the gold file has no relations", "Take --by tag, length or distance.")
-    order = sorted(words, key=lambda group: (-words[group], group))
-    if grouping in _BINS:
-        order = [name for name in _bin_names(grouping) if name in words]
-    ordered = Counter({group: words[group] for group in order})
-    return GroupScores(ordered, heads, relations if is_labelled else None)
+class Group(NamedTuple):
+    name: str
+    words: int
+    right_heads: int
+    right_relations: int  # Of those.
 
 
-def _groups(grouping: Grouping, paired: Paired) -> Iterator[str]:
-    names = _bin_names(grouping) if grouping in _BINS else []
-    for at, word in enumerate(paired.gold):
-        if grouping in _BINS:
-            distance = 0 if word.head == ROOT else abs(word.head - at)
-            value = len(paired.passage.gold[word.sentence]) if grouping == "length" else distance
-            yield names[bisect_left(_BINS[grouping], value)]
-        else:
-            yield word.tags[0] if grouping == "tag" else word.relation
+class GroupScores:
+    """Counts by group of the gold words that are scored, in the passages that it is shown."""
+
+    def __init__(self, grouping: Grouping, strict: bool = False) -> None:
+        self.grouping, self._strict, self.is_labelled = grouping, strict, False
+        # By group, and by whether the head and the relation are right.
+        self._counts = Counter[tuple[str | int, bool, bool]]()
+
+    def watch(self, paired: Paired) -> None:
+        gold, matched = paired.gold, paired.matched
+        self.is_labelled = self.is_labelled or any(each.is_labelled for each in paired.passage.gold)
+        has_head = map(eq, gold.heads, paired.strict_heads if self._strict else matched.heads)
+        has_relation = map(eq, gold.relations, matched.relations)
+        words = zip(self._values(paired), has_head, has_relation, strict=True)
+        self._counts.update(compress(words, paired.is_scored))
+
+    def groups(self) -> list[Group]:
+        """Bins are in order, and other groups by size."""
+        if self.grouping == "relation" and not self.is_labelled:
+            raise RegindError(
+                "the gold file has no relations", "Take --by tag, length or distance."
+            )
+        words, heads, relations = Counter[str](), Counter[str](), Counter[str]()
+        bins = _bin_names(self.grouping) if self.grouping in _BINS else []
+        for (value, has_head, has_relation), count in self._counts.items():
+            name = (
+                value if isinstance(value, str) else bins[bisect_left(_BINS[self.grouping], value)]
+            )
+            words[name] += count
+            heads[name] += count * has_head
+            relations[name] += count * (has_head and has_relation)
+        names = bins or sorted(words, key=lambda name: (-words[name], name))
+        return [
+            Group(name, words[name], heads[name], relations[name]) for name in names if words[name]
+        ]
+
+    def _values(self, paired: Paired) -> Sequence[str | int]:
+        """What each gold word is grouped by."""
+        if self.grouping == "length":
+            return [end - start for start, end in paired.bounds for _ in range(start, end)]
+        if self.grouping == "distance":
+            return [head and abs(head - word) for word, head in enumerate(paired.gold.heads, 1)]
+        return paired.gold.tags if self.grouping == "tag" else paired.gold.relations
 
 
 def _bin_names(grouping: Grouping) -> list[str]:
@@ -77,12 +84,8 @@ def _bin_names(grouping: Grouping) -> list[str]:
     return [*names, f"{lows[-1]}+"]
 
 
-class Confusion(NamedTuple):
-    """A head is shown by its gold tag."""
-
-    tag: str  # The word's own, in the gold file.
-    gold: str
-    predicted: str
+# A word's gold tag, what is right for it, and what was predicted. A head is shown by its gold tag.
+Confusion = tuple[str, str, str]
 
 
 class Example(NamedTuple):
@@ -95,40 +98,66 @@ class Confusions:
     counts: Counter[Confusion] = field(default_factory=Counter)
     examples: dict[Confusion, list[Example]] = field(default_factory=dict)
 
-    def add(self, confusion: Confusion, paired: Paired, at: int, sentences_before: int) -> None:
-        self.counts[confusion] += 1
-        examples = self.examples.setdefault(confusion, [])
-        number = sentences_before + paired.gold[at].sentence + 1
-        if len(examples) < _EXAMPLES and all(each.sentence != number for each in examples):
-            examples.append(Example(number, _in_context(paired, at)))
+
+class Errors:
+    """Wrong heads and relations of words other than punctuation, and wrong tags."""
+
+    def __init__(self) -> None:
+        self.by_kind = {kind: Confusions() for kind in get_args(ErrorKind)}
+        self._sentences_before = 0
+
+    def watch(self, paired: Paired) -> None:
+        gold, matched, places = paired.gold, paired.matched, range(len(paired.is_scored))
+        tags, head_tags = gold.tags, paired.head_tags()
+        for at in compress(places, map(ne, tags, matched.tags)):
+            self._add("tag", (tags[at], tags[at], matched.tags[at]), paired, at)
+        for at in compress(places, map(ne, gold.heads, matched.heads)):
+            if paired.is_scored[at]:
+                heads = head_tags[gold.heads[at]], head_tags[matched.heads[at]]
+                self._add("head", (tags[at], *heads), paired, at)
+        if any(truth.is_labelled for truth in paired.passage.gold):
+            for at in compress(places, map(ne, gold.relations, matched.relations)):
+                if paired.is_scored[at] and gold.heads[at] == matched.heads[at]:
+                    confusion = tags[at], gold.relations[at], matched.relations[at]
+                    self._add("relation", confusion, paired, at)
+        self._sentences_before += len(paired.bounds)
+
+    def _add(self, kind: ErrorKind, confusion: Confusion, paired: Paired, at: int) -> None:
+        if not paired.matched.tags[at]:  # No predicted word stands for it.
+            return
+        found = self.by_kind[kind]
+        found.counts[confusion] += 1
+        examples = found.examples.setdefault(confusion, [])
+        if len(examples) < _EXAMPLES:
+            sentence = bisect_right(paired.bounds, at, key=itemgetter(1))
+            number = self._sentences_before + sentence + 1
+            if all(each.sentence != number for each in examples):
+                word = at - paired.bounds[sentence][0]
+                examples.append(Example(number, _in_context(paired.passage.gold[sentence], word)))
+
+
+def scores_by(
+    grouping: Grouping,
+    gold: Iterable[Sentence],
+    predicted: Iterable[Sentence],
+    punctuation: Punctuation = "auto",
+) -> list[Group]:
+    scores = GroupScores(grouping)
+    for paired in paired_passages(gold, predicted, punctuation):
+        scores.watch(paired)
+    return scores.groups()
 
 
 def confusions(
     gold: Iterable[Sentence], predicted: Iterable[Sentence], punctuation: Punctuation = "auto"
 ) -> dict[ErrorKind, Confusions]:
-    """Wrong heads and relations of words other than punctuation, and wrong tags."""
-    errors: dict[ErrorKind, Confusions] = {
-        kind: Confusions() for kind in ("head", "relation", "tag")
-    }
-    before = 0
-    for passage in passages(gold, predicted):
-        paired = paired_passage(passage, False, punctuation, True)
-        is_labelled = any(truth.is_labelled for truth in passage.gold)
-        for at, (truth, guess, head) in zip(paired.partners.values(), paired.pairs(), strict=True):
-            tag, place = truth.tags[0], (paired, at, before)
-            if tag != guess.tags[0]:
-                errors["tag"].add(Confusion(tag, tag, guess.tags[0]), *place)
-            if truth.head != head and not truth.is_skipped:
-                heads = paired.tag_at(truth.head), paired.tag_at(head)
-                errors["head"].add(Confusion(tag, *heads), *place)
-            elif truth.relation != guess.relation and is_labelled and not truth.is_skipped:
-                errors["relation"].add(Confusion(tag, truth.relation, guess.relation), *place)
-        before += len(passage.gold)
-    return errors
+    errors = Errors()
+    for paired in paired_passages(gold, predicted, punctuation):
+        errors.watch(paired)
+    return errors.by_kind
 
 
-def _in_context(paired: Paired, at: int) -> str:
-    number, sentences = paired.gold[at].sentence, paired.passage.gold
-    forms, at = sentences[number].forms, at - sum(map(len, sentences[:number]))
+def _in_context(sentence: Sentence, at: int) -> str:
+    forms = sentence.forms
     before, after = forms[max(at - _WORDS_OF_CONTEXT, 0) : at], forms[at + 1 :][:_WORDS_OF_CONTEXT]
     return " ".join([*before, f"[{forms[at]}]", *after])

@@ -9,6 +9,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import compress
+from operator import eq, itemgetter
 
 import numpy as np
 
@@ -21,7 +23,7 @@ from regind.evaluation.punctuation import (
     word_flags_by,
 )
 from regind.evaluation.significance import Ratio
-from regind.induction.bracketing import LabelledSpan, phrases_of
+from regind.induction.bracketing import Bracket, brackets_of
 from regind.numeric.arrays import Floats, Ints
 from regind.support.errors import RegindError
 from regind.support.stored import Json
@@ -49,7 +51,9 @@ LABELS = (
 # The columns of `LabelledBrackets.counts`. The length counts punctuation, and WORDS does not.
 LENGTH, WORDS, GOLD, PREDICTED, MATCHED, CROSSING, RIGHT_TAGS, FAILED, FALLBACK = range(9)
 
-_WRAPPERS = ("TOP", "ROOT")
+_Counted = Bracket | tuple[int, int, str, int]
+_LABEL = itemgetter(2)
+_WRAPPERS = frozenset(("TOP", "ROOT"))
 _FEWEST_TO_JUDGE = 10
 _SAME = {"PRT": "ADVP"}
 
@@ -138,30 +142,29 @@ def score_labelled_brackets(
     punctuation: Punctuation = "auto",
 ) -> LabelledBrackets:
     rows, missed, left_out = [], MissedMarks(punctuation), LeftOut()
-    by_label = Counter[str](), Counter[str](), Counter[str]()
+    labels: tuple[list[str], ...] = [], [], []  # Of the gold, missing and extra brackets.
     used: Punctuation = "ptb" if punctuation == "auto" else punctuation
     for truth, guess in aligned(left_out.watching(gold), predicted):
         rule = usual_rule(truth) if punctuation == "auto" else punctuation
         is_word = word_flags_by(truth, rule)
-        missed.watch(truth, [not each for each in is_word])
+        missed.watch(truth, is_word)
         used = used if rule == "ptb" or all(is_word) else rule
         is_too_long = len(truth) > (max_words or len(truth))
         left_out.count += is_too_long
         if is_too_long or not any(is_word):
             continue
         wanted = _brackets(truth, is_word)
-        found = Counter[LabelledSpan]() if guess.failed else _brackets(guess, is_word)
-        both = wanted, found, wanted & found
-        for labels, brackets in zip(by_label, both, strict=True):
-            labels.update(bracket.label for bracket in brackets.elements())
-        crossing = sum(count for bracket, count in found.items() if _crosses(bracket, wanted))
-        right_tags = sum(
-            a == b and counts for a, b, counts in zip(truth.tags, guess.tags, is_word, strict=True)
-        )
-        totals = (brackets.total() for brackets in both)
+        found = set() if guess.failed else _brackets(guess, is_word)
+        missing, extra = wanted - found, found - wanted
+        for own, brackets in zip(labels, (wanted, missing, extra), strict=True):
+            own += map(_LABEL, brackets)
+        totals = len(wanted), len(found), len(found) - len(extra), _count_crossing(extra, missing)
+        right_tags = sum(compress(map(eq, truth.tags, guess.tags), is_word))
         failures = guess.failed, guess.failed or guess.is_fallback
-        rows.append([len(truth), sum(is_word), *totals, crossing, right_tags, *failures])
+        rows.append([len(truth), is_word.count(True), *totals, right_tags, *failures])
     missed.finish()
+    of_gold, of_missing, of_extra = map(Counter, labels)
+    by_label = of_gold, of_gold - of_missing + of_extra, of_gold - of_missing
     if not by_label[0]:
         raise RegindError(
             "there is no gold bracket to score", "Check --max-words and the gold trees."
@@ -184,20 +187,32 @@ def _refuse_other_labels(gold: Counter[str], predicted: Counter[str]) -> None:
         )
 
 
-def _brackets(sentence: Sentence, is_word: Sequence[bool]) -> Counter[LabelledSpan]:
+def _brackets(sentence: Sentence, is_word: Sequence[bool]) -> set[_Counted]:
+    """evalb counts a bracket as often as it comes, so a repeat gets a number to set it apart."""
     sentence.required_tree()
-    phrases = phrases_of(sentence, is_word, _bare_label)
-    return Counter(phrase for phrase in phrases if phrase.label not in _WRAPPERS)
+    listed = brackets_of(sentence, is_word, _bare_label)
+    brackets: set[_Counted] = set(listed)
+    if len(brackets) < len(listed):
+        repeated = (item for item in Counter(listed).items() if item[1] > 1)
+        brackets.update((*each, repeat) for each, count in repeated for repeat in range(1, count))
+    return brackets
 
 
 @lru_cache(maxsize=1 << 14)
-def _bare_label(label: str) -> str:
-    """Unlike `category`, evalb leaves ADVP|PRT whole."""
+def _bare_label(label: str) -> str | None:
+    """None for a wrapper. Unlike `category`, evalb leaves ADVP|PRT whole."""
     bare = label if "|" in label else category(label)
     bare = re.split("[-=]", bare)[0] or bare
-    return _SAME.get(bare, bare)
+    return None if bare in _WRAPPERS else _SAME.get(bare, bare)
 
 
-def _crosses(bracket: LabelledSpan, others: Iterable[LabelledSpan]) -> bool:
-    start, end, _ = bracket
-    return any(a < start < b < end or start < a < end < b for a, b, _ in others)
+def _count_crossing(found: Iterable[_Counted], wanted: Iterable[_Counted]) -> int:
+    """No bracket crosses one of its own tree, so those that both trees have can be left out."""
+    spans, crossing = [bracket[:2] for bracket in wanted], 0
+    for bracket in found:
+        start, end = bracket[:2]
+        for first, last in spans:
+            if first < start < last < end or start < first < end < last:
+                crossing += 1
+                break
+    return crossing

@@ -1,15 +1,18 @@
-"""The words of a gold passage and of its parse, paired so that they can be compared."""
+"""The words of a gold passage and of its parse, as columns that can be compared."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import accumulate, chain, pairwise
+from typing import Any, NamedTuple
 
-from regind.evaluation.punctuation import Punctuation, punctuation_marks
-from regind.evaluation.word_alignment import Passage, paired_words
-from regind.treebank.sentence import DEPREL, FEATS, LEMMA, UPOS, XPOS, Sentence
+from regind.evaluation.alignment import NO_HEAD
+from regind.evaluation.punctuation import Punctuation, usual_rule, word_flags_by
+from regind.evaluation.word_alignment import Passage, paired_words, passages
+from regind.treebank.sentence import FEATS, LEMMA, XPOS, Sentence, Span
 from regind.treebank.universal_tags import derived_upos
 
-ROOT, UNPAIRED = -1, -2
+ROOT = 0
 
 _UNIVERSAL_FEATURES = frozenset(
     "Abbr Animacy Aspect Case Definite Degree Evident Foreign Gender Mood NumType Number Person "  # noqa: SIM905
@@ -17,81 +20,111 @@ _UNIVERSAL_FEATURES = frozenset(
 )
 
 
-class Word(NamedTuple):
-    sentence: int  # The gold one in which it stands, counted within the passage.
-    head: int  # A place in the passage, or ROOT.
-    is_skipped: bool
-    is_void: bool  # Its parse counts as wrong.
-    relation: str
-    tags: tuple[str, ...]  # For each of _TAG_METRICS.
+class Words(NamedTuple):
+    """A column for each thing that is scored. All but the first two may be left empty."""
+
+    heads: list[int]  # Counted from 1 through the passage, or ROOT, or NO_HEAD.
+    tags: list[str]  # Those that the gold file goes by.
+    relations: list[str]
+    upos: list[str]
+    xpos: list[str]
+    feats: list[str]
+    lemmas: list[str]
 
 
 class Paired(NamedTuple):
     passage: Passage
-    gold: list[Word]
-    predicted: list[Word]
-    partners: dict[int, int]  # From a predicted word's place to the gold one's.
+    bounds: list[Span]  # Of each gold sentence's words.
+    rules: list[Punctuation]  # [gold sentence]
+    is_scored: list[bool]  # [gold word] it is no punctuation.
+    gold: Words
+    predicted: Words
+    # The predicted words in the places of their gold ones. Where there is none, "" and NO_HEAD.
+    matched: Words
+    strict_heads: list[int]  # The matched heads, but NO_HEAD in a fallback parse.
+    # [gold sentence] how many predicted words begin in it, and how many of those are scored.
+    predicted_counts: list[tuple[int, int]]
 
-    def pairs(self) -> Iterator[tuple[Word, Word, int]]:
-        """With the gold word that the predicted head stands for."""
-        for theirs, ours in self.partners.items():
-            guess = self.predicted[theirs]
-            head = ROOT if guess.head == ROOT else self.partners.get(guess.head, UNPAIRED)
-            yield self.gold[ours], guess, UNPAIRED if guess.is_void else head
-
-    def tag_at(self, place: int) -> str:
-        return self.gold[place].tags[0] if place >= 0 else "(root)" if place == ROOT else "(none)"
-
-
-def paired_passage(
-    passage: Passage, strict: bool, punctuation: Punctuation, in_full: bool
-) -> Paired:
-    column = UPOS if passage.gold[0].tag_column == "upos" else XPOS
-    scored = punctuation, column if in_full else None
-    gold = list(_words(passage.gold, True, False, *scored))
-    predicted = list(_words(passage.predicted, False, strict, *scored))
-    if passage.cuttings is None:
-        return Paired(passage, gold, predicted, {at: at for at in range(len(gold))})
-    ours, theirs = passage.cuttings
-    starts = [start for start, _ in ours.sentences]
-    predicted = [
-        word._replace(sentence=bisect_right(starts, place.start) - 1)
-        for word, place in zip(predicted, theirs.words, strict=True)
-    ]
-    return Paired(
-        passage, gold, predicted, {b: a for a, b in paired_words(ours.words, theirs.words)}
-    )
+    def head_tags(self) -> list[str]:
+        """[head] its gold tag. NO_HEAD counts from the end."""
+        return ["(root)", *self.gold.tags, "(none)"]
 
 
-def _words(
-    sentences: Iterable[Sentence],
-    is_gold: bool,
-    strict: bool,
+def paired_passages(
+    gold: Iterable[Sentence],
+    predicted: Iterable[Sentence],
     punctuation: Punctuation,
-    column: int | None,
-) -> Iterator[Word]:
-    """Relations and the columns of tags are looked at only if a `column` is to be scored."""
-    before = 0
-    for number, sentence in enumerate(sentences):
-        is_void = sentence.failed or (strict and sentence.is_fallback)
-        rows = sentence.columns() if column else []
-        universal = _universal_tags(sentence, is_gold) if column else []
-        words = zip(
-            sentence.required_heads(), punctuation_marks(sentence, punctuation), strict=True
-        )
-        for at, (head, is_skipped) in enumerate(words):
-            relation = ""
-            tags: tuple[str, ...] = (sentence.tags[at],)
-            if column:
-                row = rows[at]
-                relation, upos = row[DEPREL].partition(":")[0], universal[at]
-                in_column = upos if column == UPOS else row[XPOS]
-                in_use = sentence.tags[at] if in_column == "_" else in_column
-                tags = in_use, upos, row[XPOS], _universal(row[FEATS]), row[LEMMA]
-            yield Word(
-                number, before + head - 1 if head else ROOT, is_skipped, is_void, relation, tags
-            )
-        before += len(sentence)
+    in_full: bool = True,
+) -> Iterator[Paired]:
+    """Relations and the columns of tags are looked at only `in_full`."""
+    return (_paired(passage, punctuation, in_full) for passage in passages(gold, predicted))
+
+
+def _paired(passage: Passage, punctuation: Punctuation, in_full: bool) -> Paired:
+    by_upos = passage.gold[0].tag_column == "upos"
+    gold = _joined([_words_of(each, True, by_upos, in_full) for each in passage.gold])
+    predicted = _joined([_words_of(each, False, by_upos, in_full) for each in passage.predicted])
+    bounds = list(pairwise(accumulate(map(len, passage.gold), initial=0)))
+    rules, is_scored = _scored(passage.gold, punctuation)
+    common = passage, bounds, rules, is_scored, gold, predicted
+    if passage.cuttings is None:
+        strict = [NO_HEAD] * len(is_scored) if passage.predicted[0].is_fallback else predicted.heads
+        return Paired(*common, predicted, strict, [(len(is_scored), is_scored.count(True))])
+    ours, theirs = passage.cuttings
+    partners = dict(paired_words(ours.words, theirs.words))  # From gold places to predicted ones.
+
+    def in_gold_places(column: Sequence[Any], missing: Any) -> list[Any]:
+        places = range(len(is_scored) if column else 0)
+        return [column[partners[at]] if at in partners else missing for at in places]
+
+    gold_head = {ROOT: ROOT} | {guess + 1: truth + 1 for truth, guess in partners.items()}
+    heads = in_gold_places([gold_head.get(head, NO_HEAD) for head in predicted.heads], NO_HEAD)
+    matched = Words(heads, *(in_gold_places(column, "") for column in predicted[1:]))
+    is_fallback = [each.is_fallback for each in passage.predicted for _ in each.forms]
+    is_void = in_gold_places(is_fallback, True)
+    strict = [NO_HEAD if void else head for head, void in zip(heads, is_void, strict=True)]
+    # A predicted word is punctuation if its gold word is, or if it has none, by its own tag.
+    counts_as_word = _scored(passage.predicted, punctuation)[1]
+    for truth, guess in partners.items():
+        counts_as_word[guess] = is_scored[truth]
+    starts = [start for start, _ in ours.sentences]
+    in_sentence: list[list[bool]] = [[] for _ in starts]
+    for word, counts in zip(theirs.words, counts_as_word, strict=True):
+        in_sentence[bisect_right(starts, word.start) - 1].append(counts)
+    return Paired(*common, matched, strict, [(len(own), sum(own)) for own in in_sentence])
+
+
+def _scored(
+    sentences: Sequence[Sentence], punctuation: Punctuation
+) -> tuple[list[Punctuation], list[bool]]:
+    """Each sentence's rule for punctuation, and which words those rules keep."""
+    rules = [usual_rule(each) if punctuation == "auto" else punctuation for each in sentences]
+    return rules, [*chain.from_iterable(map(word_flags_by, sentences, rules))]
+
+
+def _joined(sentences: Sequence[Words]) -> Words:
+    if len(sentences) == 1:
+        return sentences[0]
+    whole = Words([], [], [], [], [], [], [])
+    for words in sentences:
+        heads = [head and head + len(whole.heads) for head in words.heads]
+        whole.heads.extend(heads)
+        for column, more in zip(whole[1:], words[1:], strict=True):
+            column.extend(more)
+    return whole
+
+
+def _words_of(sentence: Sentence, is_gold: bool, by_upos: bool, in_full: bool) -> Words:
+    heads = sentence.required_heads()
+    if not in_full:
+        return Words(heads, sentence.tags, [], [], [], [], [])
+    upos, xpos = _universal_tags(sentence, is_gold), sentence.column(XPOS)
+    tags = upos if by_upos else xpos
+    if "_" in tags:
+        tags = [own if tag == "_" else tag for tag, own in zip(tags, sentence.tags, strict=True)]
+    relations = list(map(_main_relation, sentence.written_relations()))
+    feats = list(map(_universal, sentence.column(FEATS)))
+    return Words(heads, tags, relations, upos, xpos, feats, sentence.column(LEMMA))
 
 
 def _universal_tags(sentence: Sentence, is_gold: bool) -> list[str]:
@@ -102,6 +135,12 @@ def _universal_tags(sentence: Sentence, is_gold: bool) -> list[str]:
     return derived if set(derived) - {"X"} else ["_"] * len(sentence)
 
 
+@lru_cache(maxsize=1 << 14)
+def _main_relation(relation: str) -> str:
+    return relation.partition(":")[0]
+
+
+@lru_cache(maxsize=1 << 14)
 def _universal(feats: str) -> str:
     kept = (each for each in feats.split("|") if each.partition("=")[0] in _UNIVERSAL_FEATURES)
     return "|".join(sorted(kept)) or "_"

@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
+from operator import not_
 from typing import Literal
 
 from regind.induction.bracketing import word_flags
@@ -13,7 +14,7 @@ from regind.treebank.universal_tags import (
     UNIVERSAL_TAGS,
     derived_upos,
     is_all_punctuation,
-    is_mark_of_other_tag_set,
+    marks_of_other_tag_set,
 )
 
 Punctuation = Literal["auto", "ptb", "upos", "unicode", "none"]
@@ -28,7 +29,7 @@ def usual_rule(sentence: Sentence) -> Punctuation:
     """By the tags if they are universal or the Penn Treebank's, and else by the characters."""
     if UNIVERSAL_TAGS.issuperset(sentence.upos or sentence.tags):
         return "upos"
-    return "unicode" if any(map(is_mark_of_other_tag_set, sentence.forms, sentence.tags)) else "ptb"
+    return "unicode" if True in marks_of_other_tag_set(sentence.forms, sentence.tags) else "ptb"
 
 
 def punctuation_marks(sentence: Sentence, rule: Punctuation = "auto") -> list[bool]:
@@ -39,14 +40,14 @@ def punctuation_marks(sentence: Sentence, rule: Punctuation = "auto") -> list[bo
         return [tag == "PUNCT" for tag in sentence.upos or derived_upos(sentence.tags)]
     if rule == "unicode":
         return list(map(is_all_punctuation, sentence.forms))
-    return [rule == "ptb" and tag in PTB_PUNCTUATION for tag in sentence.tags]
+    return list(map((PTB_PUNCTUATION if rule == "ptb" else ()).__contains__, sentence.tags))
 
 
 def word_flags_by(sentence: Sentence, rule: Punctuation) -> list[bool]:
     """Which tokens count for unlabelled brackets. The usual rule also drops $, # and brackets."""
     if rule == "auto":
         return word_flags(sentence)
-    return [not is_mark for is_mark in punctuation_marks(sentence, rule)]
+    return list(map(not_, punctuation_marks(sentence, rule)))
 
 
 class MissedMarks:
@@ -57,11 +58,12 @@ class MissedMarks:
         self._marks = 0
         self._missed: Counter[str] = Counter()
 
-    def watch(self, sentence: Sentence, skipped: Sequence[bool]) -> None:
-        for form, tag, is_skipped in zip(sentence.forms, sentence.tags, skipped, strict=True):
+    def watch(self, sentence: Sentence, is_word: Sequence[bool]) -> None:
+        for at, form in enumerate(sentence.forms):
             if len(form) == 1 and _is_sure_mark(form):
                 self._marks += 1
-                self._missed[tag] += not is_skipped
+                if is_word[at]:
+                    self._missed[sentence.tags[at]] += 1
 
     def finish(self) -> None:
         if self._is_usual and self._missed.total() > max(_MOST_MISSED * self._marks, 1):

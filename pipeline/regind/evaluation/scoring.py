@@ -3,11 +3,12 @@
 import logging
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import combinations
 from typing import Literal, NamedTuple
 
 from regind.evaluation.alignment import aligned
-from regind.evaluation.attachment import LABELS, Metric, score_attachment
+from regind.evaluation.attachment import LABELS, Metric, Watchers, score_attachment
 from regind.evaluation.brackets import Convention, score_brackets
 from regind.evaluation.evalb import score_labelled_brackets
 from regind.evaluation.head_conventions import (
@@ -104,6 +105,7 @@ def score_by(
     conventions: Conventions,
     like_heads: bool,
     shared: Sequence[Sequence[bool]] = (),
+    watchers: Watchers = (),
 ) -> Scored:
     """For a metric of words, the sentences must be those that `dependencies_of` gives."""
     strict, punctuation, convention, max_words, *_ = conventions
@@ -118,7 +120,10 @@ def score_by(
         return Scored(getattr(brackets, metric), brackets.signature, brackets.left_out)
     predicted = requiring_labels(predicted)
     like_heads &= metric in OF_HEADS
-    attachment = score_attachment(gold, predicted, strict, punctuation, True, like_heads)
+    in_full = metric not in ("uas", "words") or bool(watchers)
+    attachment = score_attachment(
+        gold, predicted, strict, punctuation, in_full, like_heads, watchers
+    )
     if attachment.ratio("uas").defined_value is None and metric in ("uas", "las"):
         raise RegindError("there is no word to score besides punctuation", "Check --punctuation.")
     if attachment.ratio(metric).defined_value is None:
@@ -132,7 +137,9 @@ def evaluate(
     predicted: Iterable[Sentence],
     kind: ScoreKind,
     conventions: Conventions,
+    watchers: Watchers = (),
 ) -> Json:
+    """The `watchers` are shown the dependencies, which must then be scored."""
     strict, punctuation, convention, max_words, *_ = conventions
     if convention == "evalb":
         predicted = requiring_labels(predicted)
@@ -141,28 +148,33 @@ def evaluate(
         return score_brackets(gold, predicted, convention, max_words, punctuation).summary()
     if kind == "dependencies":
         (truths, guesses), like_heads = dependencies_of([gold, predicted], conventions)
-        return score_attachment(truths, guesses, strict, punctuation, True, like_heads).summary()
-    return _by_both(list(gold), list(predicted), conventions)
+        scores = score_attachment(truths, guesses, strict, punctuation, True, like_heads, watchers)
+        return scores.summary()
+    return _by_both(list(gold), list(predicted), conventions, watchers)
 
 
-def _by_both(truths: list[Sentence], guesses: list[Sentence], conventions: Conventions) -> Json:
+def _by_both(
+    truths: list[Sentence], guesses: list[Sentence], conventions: Conventions, watchers: Watchers
+) -> Json:
     """The scores of trees by their heads and by their brackets, as far as each can be given."""
+    by_heads = partial(evaluate, truths, guesses, "dependencies", conventions, watchers)
     if not any(len(word_tags(truth)) > 1 for truth in truths):
-        return evaluate(truths, guesses, "dependencies", conventions)
+        return by_heads()
     try:
         brackets = evaluate(truths, guesses, "brackets", conventions)
     except RegindError:  # Trees from raw text may have other words. Dependencies can be aligned.
-        figures = evaluate(truths, guesses, "dependencies", conventions)
+        figures = by_heads()
         log.warning("The files have different words or sentences, so brackets are not scored.")
         return figures
     try:
         list(aligned(truths, requiring_labels(guesses)))
     except RegindError:  # Only brackets can be scored without the very words of the gold trees.
-        return brackets
+        if not watchers:
+            return brackets
     try:
-        figures = evaluate(truths, guesses, "dependencies", conventions)
+        figures = by_heads()
     except MisfitError:
-        if not any(truth.tree for truth in truths):
+        if watchers or not any(truth.tree for truth in truths):
             raise
         log.info(_ONLY_BRACKETS)
         return brackets

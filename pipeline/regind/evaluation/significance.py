@@ -13,7 +13,7 @@ RESAMPLES = 10_000
 INTERVAL_RESAMPLES = 2_000  # Enough for three decimals, where no small p is needed.
 CONFIDENCE = 0.95
 
-_DRAWS_AT_ONCE = 2_000_000
+_DRAWS_AT_ONCE = 50_000  # So that they stay in the processor's cache.
 _TIE = 1e-12
 
 
@@ -46,27 +46,22 @@ def interval(
     score: Ratio, seed: int = 0, resamples: int = INTERVAL_RESAMPLES
 ) -> tuple[float, float]:
     """The percentile bootstrap interval."""
-    return _percentiles(_bootstrap(score, seed, resamples))
+    return _percentiles(*_bootstrap([score], seed, resamples))
 
 
 def compare(a: Ratio, b: Ratio, seed: int = 0, resamples: int = RESAMPLES) -> Comparison:
     """A paired bootstrap interval for the difference, and a two-sided randomisation test.
 
-    One seed draws the same sentences for both systems, which is what pairs them. Ties count
-    against significance, so a system against itself gets p = 1.
+    Ties count against significance, so a system against itself gets p = 1.
     """
     difference = b.value - a.value
-    differences = _bootstrap(b, seed, resamples) - _bootstrap(a, seed, resamples)
-    generator = np.random.default_rng(seed)
-    as_extreme = 0
-    for rounds in _round_sizes(resamples, len(a.numerators)):
-        swapped = generator.random((rounds, len(a.numerators))) < 0.5
-        moved = [(swapped * (ours - theirs)).sum(axis=1) for ours, theirs in zip(b, a, strict=True)]
-        new_a = _divide(a.numerators.sum() + moved[0], a.denominators.sum() + moved[1])
-        new_b = _divide(b.numerators.sum() - moved[0], b.denominators.sum() - moved[1])
-        as_extreme += int((abs(new_b - new_a) >= abs(difference) - _TIE).sum())
+    resampled_a, resampled_b = _bootstrap([a, b], seed, resamples)
+    moved = _moved_by_swaps(np.subtract(b, a, dtype=np.float64), seed, resamples)
+    new_a = _divide(a.numerators.sum() + moved[0], a.denominators.sum() + moved[1])
+    new_b = _divide(b.numerators.sum() - moved[0], b.denominators.sum() - moved[1])
+    as_extreme = int((abs(new_b - new_a) >= abs(difference) - _TIE).sum())
     p = (as_extreme + 1) / (resamples + 1)
-    return Comparison(a.value, b.value, difference, _percentiles(differences), p)
+    return Comparison(a.value, b.value, difference, _percentiles(resampled_b - resampled_a), p)
 
 
 class TestedPair(NamedTuple):
@@ -94,19 +89,32 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return adjusted
 
 
-def _bootstrap(score: Ratio, seed: int, resamples: int) -> Floats:
-    generator = np.random.default_rng(seed)
-    size = len(score.numerators)
-    values = []
-    for rounds in _round_sizes(resamples, size):
-        drawn = generator.integers(size, size=(rounds, size))
-        values.append(_divide(*(column[drawn].sum(axis=1) for column in score)))
-    return np.concatenate(values)
+def _bootstrap(scores: Sequence[Ratio], seed: int, resamples: int) -> Floats:
+    """[score, resample] All have the same sentences drawn, which is what pairs them."""
+    generator, size = np.random.default_rng(seed), len(scores[0].numerators)
+    # As one complex number, a sentence's two counts are fetched and summed at once.
+    counts = [score.numerators + 1j * score.denominators for score in scores]
+    sums = np.empty((len(scores), resamples), np.complex128)
+    for rounds in _some_rounds(resamples, size):
+        drawn = generator.integers(size, size=(rounds.stop - rounds.start, size))
+        sums[:, rounds] = [own.take(drawn).sum(axis=1) for own in counts]
+    return _divide(sums.real, sums.imag)
 
 
-def _round_sizes(resamples: int, sentences: int) -> Iterator[int]:
+def _moved_by_swaps(gaps: Floats, seed: int, resamples: int) -> Floats:
+    """[row, resample] the sum of `gaps` [row, sentence] over a random half of the sentences."""
+    generator, size = np.random.default_rng(seed), gaps.shape[1]
+    kept, rows = np.zeros((len(gaps), resamples)), np.flatnonzero(gaps.any(axis=1))
+    for rounds in _some_rounds(resamples, size):
+        is_kept = generator.random((rounds.stop - rounds.start, size))
+        np.rint(is_kept, out=is_kept)
+        kept[rows, rounds] = np.einsum("gs,rs->gr", gaps[rows], is_kept)
+    return np.asarray(gaps.sum(axis=1, keepdims=True) - kept)
+
+
+def _some_rounds(resamples: int, sentences: int) -> Iterator[slice]:
     step = max(1, _DRAWS_AT_ONCE // sentences)
-    return (min(step, resamples - done) for done in range(0, resamples, step))
+    return (slice(done, min(done + step, resamples)) for done in range(0, resamples, step))
 
 
 def _percentiles(values: Floats) -> tuple[float, float]:

@@ -48,8 +48,7 @@ def passages(gold: Iterable[Sentence], predicted: Iterable[Sentence]) -> Iterato
             truth = next(truths, None)
         if truth is None and guess is None and number:
             return
-        ours = [each for each in [truth] if each is not None]
-        theirs = [each for each in [guess] if each is not None]
+        ours, theirs = [] if truth is None else [truth], [] if guess is None else [guess]
         is_pair = truth is not None and guess is not None and not guess.failed
         if is_pair and (cut := _passage(ours, theirs, truths, guesses)):
             yield cut
@@ -66,9 +65,8 @@ def _passage(
     guesses: Iterator[Sentence],
 ) -> Passage | None:
     """Takes sentences from both streams until their texts meet. None if they never do."""
-    has_ranges = gold[0].other_lines or predicted[0].other_lines
-    if not has_ranges and same_words(gold[0], predicted[0]):
-        return None
+    if _ranges(gold[0]) == _ranges(predicted[0]) and same_words(gold[0], predicted[0]):
+        return Passage(gold, predicted, None)
     is_penn = gold[0].upos is None
     sides = gold, predicted
     texts = [
@@ -88,6 +86,12 @@ def _passage(
         texts[shorter] += "".join(_characters(token.form, is_penn) for token in more.tokens())
     ours, theirs = (_cutting(side, is_penn) for side in sides)
     return Passage(gold, predicted, None if ours == theirs else (ours, theirs))
+
+
+def _ranges(sentence: Sentence) -> list[list[str]]:
+    """The ID and form of each multiword token."""
+    rows = [line.split("\t", 2)[:2] for _, line in sentence.other_lines if line[0] != "#"]
+    return [row for row in rows if "-" in row[0]]
 
 
 def _difference(gold: list[Sentence], predicted: list[Sentence], texts: list[str]) -> RegindError:

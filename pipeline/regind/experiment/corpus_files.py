@@ -2,21 +2,24 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from regind.corpora.corpus import Corpus
 from regind.corpora.parts import PARTS
 from regind.corpora.reader import note_unseen_tags, read_sentences, select
-from regind.experiment.plan import Plan
 from regind.experiment.settings import SelectSettings
 from regind.support.errors import RegindError
 from regind.treebank.options import Need, Part, Reading
 from regind.treebank.sentence import Sentence
 from regind.treebank.writer import write_sentences
 
+if TYPE_CHECKING:  # It knows of learners, which `convert` need not wait for.
+    from regind.experiment.plan import Plan
+
 PartFiles = Mapping[Part, Path]
 
 
-def part_files(plan: Plan, subfolder: str = "") -> dict[Part, Path]:
+def part_files(plan: "Plan", subfolder: str = "") -> dict[Part, Path]:
     return {part: plan.file(f"{subfolder}/{part}.conllu".lstrip("/")) for part in PARTS}
 
 

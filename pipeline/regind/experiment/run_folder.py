@@ -110,14 +110,6 @@ class RunFolder:
         reading = replace(self.config.corpus.reading(), preferred_tags=tags)
         return read_gold([path], reading, self.config.named_selection("test"))
 
-    def predictions(self, path: Path) -> Iterator[Sentence]:
-        """A parser's output, selected by tag and length like the gold sentences."""
-        reading = replace(
-            self.config.corpus.reading(), format="auto", keep_failures=True, predicted=True
-        )
-        selection = replace(self.config.named_selection("test"), sections=None, files=None)
-        return read_sentences([path], reading, selection, "parses")
-
     def convert(self, corpus: CorpusSettings, select: SelectSettings) -> None:
         opened = corpus.open()
         refuse_overwriting(opened, self.parts.values())

@@ -17,7 +17,6 @@ from regind.corpora.catalogue import DEMO
 from regind.corpora.corpus import Corpus, corpus_at, corpus_of_parts
 from regind.corpora.numbering import parse_ranges
 from regind.corpora.parts import PARTS
-from regind.evaluation.brackets import Convention
 from regind.evaluation.punctuation import Punctuation
 from regind.experiment.layers import Key, Layer, Origin, bundled_configs, file_layer, resolve
 from regind.support.errors import RegindError
@@ -202,7 +201,3 @@ class Config(Section):
 
 class EvaluateSettings(Section):
     punctuation: Punctuation
-
-
-class BracketSettings(Section):
-    convention: Convention

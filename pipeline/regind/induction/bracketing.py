@@ -8,9 +8,10 @@ from regind.support.errors import RegindError
 from regind.treebank.projection import phrase_tree
 from regind.treebank.sentence import Sentence
 from regind.treebank.tree import EMPTY_ELEMENT, INDUCED_ROOT, Tree, category
-from regind.treebank.universal_tags import is_mark_of_other_tag_set
+from regind.treebank.universal_tags import marks_of_other_tag_set
 
 Span = tuple[int, int]  # The first word and the one after the last, counted from 0.
+Bracket = tuple[int, int, str]  # A span and a label.
 Tags = tuple[str, ...]
 
 
@@ -38,7 +39,7 @@ def word_flags(sentence: Sentence, punctuation: Collection[str] = ()) -> list[bo
     if universal := sentence.upos:
         is_mark = [upos == "PUNCT" for upos in universal]
     else:
-        is_mark = list(map(is_mark_of_other_tag_set, sentence.forms, sentence.tags))
+        is_mark = marks_of_other_tag_set(sentence.forms, sentence.tags)
     return [
         not (tag in PUNCTUATION_TAGS or tag in punctuation or by_other_means)
         for tag, by_other_means in zip(sentence.tags, is_mark, strict=True)
@@ -49,27 +50,35 @@ def word_tags(sentence: Sentence) -> Tags:
     return tuple(compress(sentence.tags, word_flags(sentence)))
 
 
-def phrases_of(
-    sentence: Sentence, is_word: Sequence[bool], label_of: Callable[[str], str] = category
-) -> list[LabelledSpan]:
+def phrases_of(sentence: Sentence, is_word: Sequence[bool]) -> list[LabelledSpan]:
     """The phrases that hold a word, children first. Dependencies give their whole subtrees."""
+    return list(map(LabelledSpan._make, brackets_of(sentence, is_word)))
+
+
+def brackets_of(
+    sentence: Sentence, is_word: Sequence[bool], label_of: Callable[[str], str | None] = category
+) -> list[Bracket]:
+    """The same as plain tuples, which take half the time. One whose label is None is left out."""
     tree = sentence.tree or phrase_tree(sentence, "{}P".format, "S")
-    flags, words, phrases = iter(is_word), 0, []
+    token, words, brackets = 0, 0, []
+    opened: list[tuple[int, str]] = []
+    for label, form, closing in tree.pieces():
+        if not form:
+            opened.append((words, label))
+            continue
+        if label != EMPTY_ELEMENT:
+            if is_word[token]:
+                words += 1
+            token += 1
+        while closing and opened:
+            closing -= 1
+            start, label = opened.pop()
+            if words > start and (name := label_of(label)) is not None:
+                brackets.append((start, words, name))
+    return brackets
 
-    def first_word(node: Tree, starts: list[int]) -> int:
-        nonlocal words
-        start = starts[0] if starts else words
-        if node.word is not None:
-            words += node.label != EMPTY_ELEMENT and next(flags)
-        elif words > start:
-            phrases.append(LabelledSpan(start, words, label_of(node.label)))
-        return start
 
-    tree.fold(first_word)
-    return phrases
-
-
-def spans_of(phrases: Iterable[LabelledSpan]) -> frozenset[Span]:
+def spans_of(phrases: Iterable[Bracket]) -> frozenset[Span]:
     """Brackets are a set, and one word is none."""
     return frozenset((start, end) for start, end, _ in phrases if end - start > 1)
 
@@ -77,7 +86,7 @@ def spans_of(phrases: Iterable[LabelledSpan]) -> frozenset[Span]:
 def bracketed(sentence: Sentence) -> Bracketed:
     is_word = word_flags(sentence)
     tags = tuple(compress(sentence.tags, is_word))
-    return Bracketed(tags, spans_of(phrases_of(sentence, is_word)))
+    return Bracketed(tags, spans_of(brackets_of(sentence, is_word)))
 
 
 def induced_tree(

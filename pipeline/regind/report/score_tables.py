@@ -1,6 +1,5 @@
 """The details that `regind evaluate` and `compare` add on request."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from regind.evaluation.brackets import Brackets
@@ -51,36 +50,35 @@ def error_table(errors: Mapping[ErrorKind, Confusions]) -> Table:
     )
 
 
-def group_table(grouping: Grouping, scores: GroupScores) -> Table:
-    words, heads, relations = scores
-    errors = words.total() - heads.total()
+def group_table(scores: GroupScores) -> Table:
+    groups, grouping = scores.groups(), scores.grouping
+    errors = sum(group.words - group.right_heads for group in groups)
+    has_las = scores.is_labelled
     return Table(
         name="by",
         title=f"Scores by {_GROUPS[grouping]}",
         caption="Of the gold words that UAS scores. The share is of all the wrong heads.",
-        columns=[grouping.title(), "Words", "UAS", *["LAS"] * bool(relations), "Errors", "Share"],
+        columns=[grouping.title(), "Words", "UAS", *["LAS"] * has_las, "Errors", "Share"],
         rows=[
             [
-                *(group, count, heads[group] / count),
-                *([relations[group] / count] if relations else []),
-                *(count - heads[group], (count - heads[group]) / errors if errors else None),
+                *(name, words, heads / words),
+                *[relations / words] * has_las,
+                *(words - heads, (words - heads) / errors if errors else None),
             ]
-            for group, count in words.items()
+            for name, words, heads, relations in groups
         ],
     )
 
 
 def gain_table(grouping: Grouping, systems: Mapping[str, GroupScores], labelled: bool) -> Table:
     """Each later system against the first."""
-    (first, *later), words = systems, next(iter(systems.values())).words
-    right = {
-        name: each.right_relations or Counter() if labelled else each.right_heads
-        for name, each in systems.items()
-    }
+    first, *later = systems
     rows: list[list[Cell]] = []
-    for group, count in words.items():
-        gains = [right[name][group] - right[first][group] for name in later]
-        rows.append([group, count, *(right[name][group] / count for name in systems), *gains])
+    for groups in zip(*(each.groups() for each in systems.values()), strict=True):
+        right = [each.right_relations if labelled else each.right_heads for each in groups]
+        name, words, *_ = groups[0]
+        gains = [count - right[0] for count in right[1:]]
+        rows.append([name, words, *(count / words for count in right), *gains])
     return Table(
         name="by",
         title=f"{'LAS' if labelled else 'UAS'} by {_GROUPS[grouping]}",

@@ -130,5 +130,6 @@ def _lines_in(text: str, as_typed: bool) -> list[str]:
     if as_typed:
         return _LINE.findall(text)
     *lines, last = (_LINE_END.sub("\n", text) if "\r" in text else text).split("\n")
+    lines += [last] * bool(last)
     # Files joined by `cat` keep their byte-order marks at the starts of lines.
-    return [line.lstrip("\ufeff") for line in ([*lines, last] if last else lines)]
+    return [line.lstrip("\ufeff") for line in lines] if "\ufeff" in text else lines

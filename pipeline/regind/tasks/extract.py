@@ -2,22 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Literal
 
 from regind.automata.sample import Sample
 from regind.constituency.annotating import Annotator
 from regind.constituency.bodies import PhraseBodies, extract_phrases
-from regind.dependency.bodies import Bodies, Scheme, extract_bodies
+from regind.dependency.bodies import Bodies, extract_bodies
 from regind.support.errors import RegindError
-from regind.tasks.settings import Section
+from regind.tasks.settings import ExtractSettings
 from regind.treebank.sentence import Sentence
-
-
-class ExtractSettings(Section):
-    bodies: Literal["words", "phrases"] = "words"
-    scheme: Scheme = "many"  # For words.
-    annotate: str = "none"  # For phrases, like the next.
-    function_tags: bool = False
 
 
 def extract(

@@ -11,6 +11,8 @@ from pydantic import (
     PlainValidator,
 )
 
+from regind.dependency.bodies import Scheme
+
 Item = TypeVar("Item")
 
 
@@ -48,3 +50,10 @@ class Section(BaseModel):
 
 
 Positive = Annotated[float, Field(ge=1e-9, le=1e9)]
+
+
+class ExtractSettings(Section):
+    bodies: Literal["words", "phrases"] = "words"
+    scheme: Scheme = "many"  # For words.
+    annotate: str = "none"  # For phrases, like the next.
+    function_tags: bool = False

@@ -59,6 +59,7 @@ class Reading:
     keep_failures: bool = False  # A parser's empty tree holds the place of its sentence.
     raw_text: bool = False  # Bare text is raw text. The need "text" sets it.
     all_tags: bool = False  # Every column of tags is used, so there is no choice to speak of.
+    finds_heads: bool = True  # In trees. A scorer finds its own, if it needs any.
     predicted: bool = False  # The file is a parser's, for which CoNLL-2009 has other columns.
 
     @property

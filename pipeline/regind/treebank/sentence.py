@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count, repeat
+from itertools import count
 from typing import Literal, NamedTuple
 
 from regind.support.errors import RegindError
@@ -197,17 +197,24 @@ class Sentence:
         rows = self.rows or [
             [str(number), form, "_", upos, tag, feats, "_", "_", "_", "_"]
             for number, form, upos, tag, feats in zip(
-                count(1),
-                self.forms,
-                self.ruled_upos or repeat("_"),
-                self.tags,
-                self.ruled_feats or repeat("_"),
-                strict=False,
+                count(1), self.forms, *map(self.column, (UPOS, XPOS, FEATS)), strict=False
             )
         ]
-        unlabelled = ["dep" if head else "root" for head in self.heads or ()] or ["_"] * len(self)
-        words = zip(rows, heads, self.relations or unlabelled, strict=True)
+        words = zip(rows, heads, self.written_relations(), strict=True)
         return [[*row[:HEAD], head, relation, *row[DEPS:]] for row, head, relation in words]
+
+    def column(self, column: int) -> list[str]:
+        """One of LEMMA, UPOS, XPOS and FEATS."""
+        if self.rows:
+            return [row[column] for row in self.rows]
+        known = {UPOS: self.ruled_upos, XPOS: self.tags, FEATS: self.ruled_feats}
+        return known.get(column) or ["_"] * len(self)
+
+    def written_relations(self) -> list[str]:
+        """The column DEPREL."""
+        if self.relations or not self.heads:
+            return self.relations or ["_"] * len(self)
+        return ["dep" if head else "root" for head in self.heads]
 
     def with_rows(self) -> "Sentence":
         """The same sentence with any `ruled_upos` in `rows`, for code that cuts or edits those."""

@@ -1,7 +1,7 @@
 """Phrase-structure trees. Nothing here recurses, so depth is no danger."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import TypeVar
 
@@ -12,6 +12,8 @@ PHRASE_MARK = "^"  # In a PCW tree, NN^ is the phrase that an NN heads.
 FALLBACK_WRAPPER = "TOP-FALLBACK"
 
 Value = TypeVar("Value")
+# A tree from left to right: a label, a word or nothing, and how many phrases close after it.
+Piece = tuple[str, str, int]
 _Outline = list[tuple[str, str | None, int]]  # Each node's label, word and number of children.
 
 _CATEGORY = re.compile(r"-[^-]+-|.[^-=|*;]*")
@@ -53,6 +55,21 @@ class Tree:
             order.append(node)
             pending += node.children
         return reversed(order)
+
+    def pieces(self) -> list[Piece]:
+        """As they stand between its opening brackets. A bare phrase is an empty element."""
+        pieces, pending = [], [(self, 0)]
+        while pending:
+            node, closing = pending.pop()
+            if node.children:
+                pieces.append((node.label, "", 0))
+                pending.append((node.children[-1], closing + 1))
+                pending += [(child, 0) for child in node.children[-2::-1]]
+            else:
+                pieces.append(
+                    (node.label if node.word else EMPTY_ELEMENT, node.word or "*", closing)
+                )
+        return pieces
 
     def leaves(self) -> list["Tree"]:
         """The tagged words in order, without empty elements."""
@@ -104,6 +121,19 @@ class Tree:
             return f"({escape_token(node.label)} {body}{gap})"
 
         return self.fold(write)
+
+
+def tree_of_pieces(pieces: Iterable[Piece]) -> Tree:
+    """Brackets that close more than was opened are passed over."""
+    opened: list[list[Tree]] = [[]]  # The children so far of each open phrase.
+    top = opened[0]
+    for label, word, closing in pieces:
+        opened[-1].append(node := Tree(label, [], word or None))
+        if not word:
+            opened.append(node.children)
+        elif closing:
+            del opened[-closing:]
+    return top[0]
 
 
 def _from_outline(outline: _Outline) -> Tree:

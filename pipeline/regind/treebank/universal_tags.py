@@ -55,6 +55,10 @@ def is_all_punctuation(form: str) -> bool:
     return all(unicodedata.category(character)[0] == "P" for character in form)
 
 
-def is_mark_of_other_tag_set(form: str, tag: str) -> bool:
-    """Whether a word is punctuation that only its characters show, as under the tag PU or PONCT."""
-    return tag not in _table() and tag != form and is_all_punctuation(form)
+def marks_of_other_tag_set(forms: Sequence[str], tags: Sequence[str]) -> list[bool]:
+    """Which words are punctuation that only their characters show, as under PU or PONCT."""
+    others = set(tags).difference(_table())
+    if not others:
+        return [False] * len(tags)
+    words = zip(forms, tags, strict=True)
+    return [tag in others and tag != form and is_all_punctuation(form) for form, tag in words]

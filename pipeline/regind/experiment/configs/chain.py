@@ -20,9 +20,9 @@ from regind.automata.learners.table import (
 )
 from regind.dependency.bodies import Scheme
 from regind.dependency.grammar import RootWeights
-from regind.experiment.settings import Config, EvaluateSettings
+from regind.experiment.configs.treebank import TreebankConfig
+from regind.experiment.settings import Config
 from regind.support.errors import RegindError, quoted
-from regind.tasks.extract import ExtractSettings
 from regind.tasks.settings import Alpha, Section
 
 PAPER_ALPHA: dict[Scheme, float] = {"one": 0.0001, "many": 0.0002}
@@ -137,13 +137,11 @@ class LearnSettings(Section):
         return self.chosen | seeded | typed_params(function, name, self.params)
 
 
-class ChainConfig(Config):
+class ChainConfig(TreebankConfig):
     """What the commands from `extract` to `evaluate` read of configs/rule-bodies.yaml."""
 
-    extract: ExtractSettings
     learn: LearnSettings
     assemble: AssembleSettings
-    evaluate: EvaluateSettings
 
     def chosen_learner(
         self, code_file: Path | None, has_dev: bool, wants_sweep: bool, of_words: bool

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from regind.evaluation.brackets import Convention
 from regind.experiment.settings import Config
 from regind.induction.ensemble.learning import EnsembleRecipe
 from regind.tasks.induce import EMRecipe, LengthLimit
@@ -55,3 +56,7 @@ class DescriptionConfig(Config):
         return DescriptionRecipe(
             self.mdl.procedure, shortest, self.mdl.max_rules, self.ddc, self.seed
         )
+
+
+class BracketSettings(Section):
+    convention: Convention

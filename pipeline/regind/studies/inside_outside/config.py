@@ -1,7 +1,7 @@
 """The settings of the inside-outside study."""
 
-from regind.experiment.configs.induction import EMConfig
-from regind.experiment.settings import BracketSettings, Folds
+from regind.experiment.configs.induction import BracketSettings, EMConfig
+from regind.experiment.settings import Folds
 from regind.tasks.induction_settings import Nonterminals
 from regind.tasks.settings import Section, Several
 

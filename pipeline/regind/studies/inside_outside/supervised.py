@@ -10,8 +10,9 @@ from regind.induction.baselines import binarised, right_branching
 from regind.induction.bracketing import Bracketed, Span, phrases_of, spans_of
 from regind.models.phrase_grammar import PhraseModel
 from regind.tasks.assemble import assemble
-from regind.tasks.extract import ExtractSettings, extract
+from regind.tasks.extract import extract
 from regind.tasks.learn import learn
+from regind.tasks.settings import ExtractSettings
 from regind.treebank.sentence import Sentence
 
 

@@ -1,7 +1,6 @@
 """The settings of the mdl study."""
 
-from regind.experiment.configs.induction import DescriptionConfig
-from regind.experiment.settings import BracketSettings
+from regind.experiment.configs.induction import BracketSettings, DescriptionConfig
 from regind.tasks.settings import Count, Section, Several
 
 

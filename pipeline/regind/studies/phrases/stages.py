@@ -24,9 +24,10 @@ from regind.studies.phrases.recipes import Annotation, Recipe
 from regind.studies.phrases.trees import Parts, SelectedTrees, read_trees
 from regind.support.parallel import parallel_map
 from regind.tasks.assemble import assemble
-from regind.tasks.extract import ExtractSettings, extract
+from regind.tasks.extract import extract
 from regind.tasks.learn import learn
 from regind.tasks.parse import parse_all
+from regind.tasks.settings import ExtractSettings
 from regind.treebank.options import Part
 from regind.treebank.sentence import Sentence
 from regind.treebank.writer import render_tree, write_sentences

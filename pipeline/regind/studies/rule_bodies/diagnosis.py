@@ -43,13 +43,12 @@ def impossible_table(
 def errors_by_tag_table(
     outcomes: Grammars, gold: Sequence[Sentence], reading: Reading, punctuation: Punctuation
 ) -> Table:
-    scores = {
-        name: scores_by("tag", gold, read_part(outcome.row.parsed, reading), False, punctuation)
-        for name, outcome in outcomes.items()
-    }
-    words = next(iter(scores.values())).words
-    tags = list(words)[:_TAGS_SHOWN]
-    counts = ", ".join(f"{tag} {words[tag]:,}" for tag in tags)
+    scores = [
+        scores_by("tag", gold, read_part(each.row.parsed, reading), punctuation)[:_TAGS_SHOWN]
+        for each in outcomes.values()
+    ]
+    tags = [tag.name for tag in scores[0]]
+    counts = ", ".join(f"{tag.name} {tag.words:,}" for tag in scores[0])
     return Table(
         name="errors-by-tag",
         title="Errors by tag",
@@ -58,8 +57,8 @@ def errors_by_tag_table(
         headline=False,
         columns=["Scheme", "Learner", *tags],  # Not a `Row`: a tag may be spelt like a heading.
         rows=[
-            [each.scheme, each.label, *(1 - own.right_heads[tag] / words[tag] for tag in tags)]
-            for each, own in zip(outcomes.values(), scores.values(), strict=True)
+            [each.scheme, each.label, *(1 - tag.right_heads / tag.words for tag in own)]
+            for each, own in zip(outcomes.values(), scores, strict=True)
         ],
     )
 

@@ -36,9 +36,10 @@ from regind.models.formats import load_model
 from regind.support.parallel import parallel_map
 from regind.support.stored import StoredFormat
 from regind.tasks.assemble import assemble
-from regind.tasks.extract import ExtractSettings, extract
+from regind.tasks.extract import extract
 from regind.tasks.learn import learn
 from regind.tasks.parse import parse_all
+from regind.tasks.settings import ExtractSettings
 from regind.treebank.options import Part, Reading
 from regind.treebank.sentence import Sentence
 from regind.treebank.writer import write_sentences

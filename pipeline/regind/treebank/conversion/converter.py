@@ -20,11 +20,11 @@ from regind.treebank.conversion.heads import (
     load_head_rules,
     table_path,
 )
-from regind.treebank.conversion.relation_rules import Labelled, Piece, RelationRules, pieces_of
+from regind.treebank.conversion.relation_rules import RelationRules
 from regind.treebank.conversion.rule_file import read_rules
 from regind.treebank.options import Reading
 from regind.treebank.sentence import Sentence
-from regind.treebank.tree import EMPTY_ELEMENT, Tree, category, function_tags
+from regind.treebank.tree import EMPTY_ELEMENT, Piece, Tree, category, function_tags
 from regind.treebank.universal_tags import is_penn_tag
 
 NO_RELATIONS, FUNCTIONS = "none", "functions"
@@ -69,6 +69,7 @@ class Converter:
         self.heads: HeadRules = load_head_rules(reading.head_rules, reading.marked_heads)
         self.rules = RelationRules(read_rules(read_lines(path), path)) if path else None
         self.has_relations = choice != NO_RELATIONS
+        self._finds_heads = reading.finds_heads or reading.names_heads
         if path:
             self.name = UD if choice == UD else _signed(path) + OF_RULES
         else:
@@ -99,15 +100,25 @@ class Converter:
                 "with --head-rules or --marked-heads.",
             )
 
-    def sentence(self, tree: Tree, bottom_up: Iterable[Tree] | None = None) -> Sentence:
-        """`bottom_up` is the tree's nodes, if they are at hand."""
+    def sentence(self, tree: Tree) -> Sentence:
+        pieces = tree.pieces()
         if self.rules:
-            return labelled_sentence(self.rules.convert(pieces_of(tree)), tree)
-        forms, tags, heads = self.heads.convert(
-            tree.bottom_up() if bottom_up is None else bottom_up
-        )
-        relations = function_relations(pieces_of(tree), heads) if self.has_relations else None
-        return Sentence(forms, tags, heads, tree, relations=relations)
+            forms, tags, heads, relations, upos, feats = self.rules.convert(pieces)
+            return Sentence(
+                forms, tags, heads, tree, relations=relations, ruled_upos=upos, ruled_feats=feats
+            )
+        forms, tags = [], []
+        for tag, form, _ in pieces:
+            if form and tag != EMPTY_ELEMENT:
+                forms.append(form)
+                tags.append(tag)
+        sentence = Sentence(forms, tags, None, tree)
+        if self.heads.marked:  # Where tags have function tags too, those would give the heads away.
+            sentence.tags = list(map(category, sentence.tags))
+        if self._finds_heads:
+            sentence.heads = heads = self.heads.heads_of(pieces)
+            sentence.relations = function_relations(pieces, heads) if self.has_relations else None
+        return sentence
 
 
 def converted(sentences: Iterable[Sentence], reading: Reading) -> Iterator[Sentence]:
@@ -149,13 +160,6 @@ def _own_table(signed: str, has_relations: bool, near: Path) -> Path:
     flag = "--relations" if has_relations else "--head-rules"
     cause = f"the heads were made by the table {quoted(name)}, which is not here or has changed"
     raise RegindError(cause, f"Give {flag} that file, so that the trees get the same heads.")
-
-
-def labelled_sentence(converted: Labelled, tree: Tree) -> Sentence:
-    forms, tags, heads, relations, upos, feats = converted
-    return Sentence(
-        forms, tags, heads, tree, relations=relations, ruled_upos=upos, ruled_feats=feats
-    )
 
 
 def function_relations(pieces: Iterable[Piece], heads: Sequence[int]) -> list[str]:

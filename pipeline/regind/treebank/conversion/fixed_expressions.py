@@ -13,10 +13,7 @@ from regind.treebank.conversion.rule_file import (
     Rule,
     first_that_fits,
 )
-from regind.treebank.tree import EMPTY_ELEMENT
-
-# A tree from left to right: a label, a word or nothing, and how many phrases close after it.
-Piece = tuple[str, str, int]
+from regind.treebank.tree import EMPTY_ELEMENT, Piece
 
 
 class Expression(NamedTuple):

@@ -2,16 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import compress
 from pathlib import Path
 
 from regind.resources import DATA
 from regind.support.errors import RegindError
 from regind.treebank.conversion.head_table import HeadSearch, read_head_table
-from regind.treebank.tree import EMPTY_ELEMENT, INDUCED_ROOT, PHRASE_MARK, Tree, category
+from regind.treebank.tree import EMPTY_ELEMENT, INDUCED_ROOT, PHRASE_MARK, Piece, category
 from regind.treebank.universal_tags import is_penn_tag
 
 USUAL_TABLE = "collins"
@@ -22,6 +21,8 @@ _HEAD_MARK = re.compile(r".[-*=](HD?|hd|head)(?![^-*=])")
 _MOST_FOREIGN = 0.4  # English treebanks add labels of their own, but in few of their phrases.
 _UNRULED_LABELS = ("X", "ROOT", "TOP")
 _MEMO_SIZE = 100_000
+
+_Choice = tuple[int, bool, str]  # The head's position, whether it is marked, and any foreign label.
 
 # Each file's reader loads a table. A user's table may change meanwhile, but ours cannot.
 _read_bundled_table = cache(read_head_table)
@@ -43,7 +44,7 @@ class HeadRules:
     phrases: int = 0
     marks: int = 0
     misfits: Counter[str] = field(default_factory=Counter)
-    _memo: dict[tuple[str, ...], tuple[int, str]] = field(default_factory=dict, repr=False)
+    _memo: dict[tuple[str, ...], _Choice] = field(default_factory=dict, repr=False)
 
     def head_child(self, parent: str, children: list[str]) -> int:
         """The position of the head among the categories of a phrase's children."""
@@ -91,54 +92,45 @@ class HeadRules:
                 "their heads with -HD.",
             )
 
-    def convert(self, bottom_up: Iterable[Tree]) -> tuple[list[str], list[str], list[int]]:
-        """Words, tags and heads from a tree's nodes, without empty elements or emptied phrases."""
-        forms: list[str] = []
-        tags: list[str] = []
-        heads: list[int] = []
-        # Two stacks describe the finished nodes: category and head word, which is 0 if empty.
+    def heads_of(self, pieces: Sequence[Piece]) -> list[int]:
+        """The head of each of a tree's words. Empty elements and emptied phrases are left out."""
+        name_of = str if self.marked else category
+        heads, count = [0] * len(pieces), 0
+        # The open phrase's children so far, by their labels and their head words.
         labels: list[str] = []
         words: list[int] = []
-        for node in bottom_up:
-            if node.word is None:
-                size = len(node.children)
-                parent = category(node.label)
-                if size == 1:
-                    labels[-1] = parent
-                elif self.marked and (head := _marked_head(node, words[-size:])):
-                    for word in set(words[-size:]) - {0, head}:
-                        heads[word - 1] = head
-                    words[-size:], labels[-size:] = [head], [parent]
-                    self.marks += 1
-                else:
-                    filled = (
-                        list(compress(labels[-size:], words[-size:])),
-                        list(filter(None, words[-size:])),
-                    )
-                    words[-size:] = [self.attach(parent, *filled, heads) if filled[0] else 0]
-                    labels[-size:] = [parent]
-            elif node.label == EMPTY_ELEMENT:
-                labels.append(EMPTY_ELEMENT)
-                words.append(0)
-            else:
-                forms.append(node.word)
-                # Where tags have function tags too, those would give the heads away.
-                tags.append(category(node.label) if self.marked else node.label)
-                heads.append(0)
-                labels.append(tags[-1])
-                words.append(len(forms))
-        return forms, tags, heads
+        above: list[tuple[str, list[str], list[int]]] = []
+        for label, form, closing in pieces:
+            if not form:
+                above.append((name_of(label), labels, words))
+                labels, words = [], []
+                continue
+            if label != EMPTY_ELEMENT:
+                labels.append(label)
+                words.append(count := count + 1)
+            while closing and above:
+                closing -= 1
+                parent, outer_labels, outer_words = above.pop()
+                if words:
+                    head = self._attach(parent, labels, words, heads) if words[1:] else words[0]
+                    outer_labels.append(parent)
+                    outer_words.append(head)
+                labels, words = outer_labels, outer_words
+        return heads[:count]
 
-    def attach(self, parent: str, labels: list[str], words: list[int], heads: list[int]) -> int:
+    def _attach(self, parent: str, labels: list[str], words: list[int], heads: list[int]) -> int:
         """Hang the children's head words on the phrase's head word, and return that."""
         rule = (parent, *labels)
         try:
-            position, foreign = self._memo[rule]
+            position, is_marked, foreign = self._memo[rule]
         except KeyError:
-            position, foreign = self.head_child(parent, labels), self._foreign_label(parent, labels)
+            position, is_marked, foreign = choice = self._choose(parent, labels)
             if len(self._memo) < _MEMO_SIZE:
-                self._memo[rule] = position, foreign
-        self.phrases += 1
+                self._memo[rule] = choice
+        if is_marked:
+            self.marks += 1
+        else:
+            self.phrases += 1
         if foreign:
             self.misfits[foreign] += 1
         head = words.pop(position)
@@ -146,10 +138,13 @@ class HeadRules:
             heads[word - 1] = head
         return head
 
-
-def _marked_head(phrase: Tree, words: list[int]) -> int:
-    pairs = zip(phrase.children, words, strict=True)
-    return next((word for child, word in pairs if word and _HEAD_MARK.search(child.label)), 0)
+    def _choose(self, parent: str, labels: list[str]) -> _Choice:
+        if self.marked:
+            for position, label in enumerate(labels):
+                if _HEAD_MARK.search(label):
+                    return position, True, ""
+            parent, labels = category(parent), list(map(category, labels))
+        return self.head_child(parent, labels), False, self._foreign_label(parent, labels)
 
 
 def table_path(name: str | None) -> Path:

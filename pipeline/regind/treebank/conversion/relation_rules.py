@@ -2,13 +2,12 @@
 
 import fnmatch
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
 from regind.treebank.conversion.fixed_expressions import Expression, FixedExpressions
-from regind.treebank.conversion.fixed_expressions import Piece as Piece
 from regind.treebank.conversion.phrase_rules import RAISED, Analysis, PhraseFeatures, PhraseRules
 from regind.treebank.conversion.rule_file import (
     FIXED,
@@ -19,7 +18,7 @@ from regind.treebank.conversion.rule_file import (
     with_patterns,
 )
 from regind.treebank.conversion.sieve import MEMO_SIZE
-from regind.treebank.tree import EMPTY_ELEMENT, Tree, category, function_tags
+from regind.treebank.tree import EMPTY_ELEMENT, Piece, category, function_tags
 from regind.treebank.universal_tags import upos_of_penn_tag
 
 _INDEX = re.compile(r"-([0-9]+)(?:=[0-9]+)?$")
@@ -208,15 +207,6 @@ class RelationRules:
     def _kept(self, features: Iterable[str]) -> Features:
         kept = frozenset(filter(None, map(self._asked.get, features)))
         return self._shared.setdefault(kept, kept)
-
-
-def pieces_of(tree: Tree) -> Iterator[Piece]:
-    pending = [(tree, 0)]
-    while pending:
-        node, closing = pending.pop()
-        yield node.label, node.word or "", closing if node.word else 0
-        last = len(node.children) - 1
-        pending += [(node.children[at], (closing + 1) * (at == last)) for at in range(last, -1, -1)]
 
 
 def _outside(label: _Label, above: list[_Open]) -> Features:

@@ -1,7 +1,9 @@
 """Formats with a word on each line: CoNLL-U, CoNLL-X and Malt-TAB."""
 
 import re
+import sys
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import chain
 
 from regind.support.errors import RegindError, counted, quoted
@@ -23,6 +25,7 @@ from regind.treebank.sentence import (
 
 MARKUP = re.compile(r"<[?!/]?[A-Za-z][^<>\t]*>")
 
+_WORD_IDS = list(map(str, range(1, 2 * MAX_WORDS + 1)))
 _SENTENCE_MARKUP = re.compile(r"</?(s|sentence)\b", re.IGNORECASE)
 _RANGE_OR_EMPTY_NODE = re.compile(r"[0-9]+[-.][0-9]+")
 _DATE = re.compile(r"\d+[-. ]+[^\W\d]{3}\.?|[^\W\d]{3}[-. ]+\d+|\d+[-/.]\d+[-/.]\d+")
@@ -33,7 +36,7 @@ def split_columns(line: str) -> list[str]:
     if "\t" not in line:
         return split_fields(line)
     columns = line.split("\t")
-    if " " in line or "" in columns:
+    if " " in line or not all(columns):
         trimmed = [column.strip(" ") or "_" for column in columns]
         if len(columns) == 10 and columns[FORM].isspace():  # Some taggers make a word of a space.
             trimmed[FORM] = columns[FORM]
@@ -99,7 +102,7 @@ def _blocks(source: Source) -> Iterator[tuple[list[Line], bool]]:
     overflowing = is_padded = False
     for number, line in chain(source.lines, [(0, "")]):
         text = line.strip(SPACES)
-        if text[:1] == "<" and MARKUP.fullmatch(text):
+        if "<" in text and MARKUP.fullmatch(text):
             source.skip("line of comment or markup", number)
             if not _SENTENCE_MARKUP.match(text):
                 continue
@@ -109,15 +112,18 @@ def _blocks(source: Source) -> Iterator[tuple[list[Line], bool]]:
                 yield block, is_padded
             block, overflowing = [], False
         elif not overflowing:
-            is_padded = line[-1] in SPACES
-            if is_padded and text[0] == "#":
-                text = line.lstrip(SPACES).rstrip("\t")
-            elif line[-1] == "\t" and line.count("\t") == 9:
-                text = line  # Its last columns are there, but empty.
-            block.append((number, text))
+            is_padded = text is not line and line[-1] in SPACES
+            block.append((number, _unpadded(line, text) if is_padded else text))
             if len(block) > 2 * MAX_WORDS:
                 yield block, is_padded
                 block, overflowing = [], True
+
+
+def _unpadded(line: str, stripped: str) -> str:
+    if stripped[0] == "#":
+        return line.lstrip(SPACES).rstrip("\t")
+    has_empty_columns = line[-1] == "\t" and line.count("\t") == 9
+    return line if has_empty_columns else stripped
 
 
 def _conll_sentence(source: Source, block: list[Line], ordinal: int) -> Sentence:
@@ -135,7 +141,7 @@ def _conll_sentence(source: Source, block: list[Line], ordinal: int) -> Sentence
             if "\t" not in line and max(line.count(","), line.count(";")) >= 9:
                 remedy = "If a spreadsheet saved it with commas, save it again with tabs."
             raise source.error(cause, remedy, number)
-        if row[ID] == str(len(rows) + 1):
+        if row[ID] == _WORD_IDS[len(rows)]:
             if row[DEPS].isdigit():  # CoNLL-X's projective head would be no valid DEPS.
                 row[DEPS:] = ["_", f"PHead={row[DEPS]}|PDeprel={row[MISC]}"]
             rows.append(row)
@@ -189,10 +195,16 @@ def _sentence(source: Source, rows: list[list[str]], numbers: list[int], ordinal
     )
 
 
+@lru_cache(maxsize=1 << 12)
+def _head_in(field: str) -> int:
+    """What is no number is beyond any sentence."""
+    return int(field) if is_number(field) else sys.maxsize
+
+
 def _heads(source: Source, fields: list[str], numbers: list[int]) -> list[int] | None:
     if fields.count("_") == len(fields):
         return None
-    heads = [int(field) if is_number(field) else len(fields) + 1 for field in fields]
+    heads = list(map(_head_in, fields))
     if max(heads) <= len(fields):
         return heads
     at = next(at for at, head in enumerate(heads) if head > len(fields))
