@@ -144,7 +144,7 @@ def test_the_wheel_is_whole_and_runs_where_nothing_can_be_cached(tmp_path):
     ("arguments", "unneeded"),
     [
         ("convert demo:test", {"numpy", "pydantic"}),
-        ("convert demo:test --relations ud --max-length 9", {"numpy"}),
+        ("convert demo:test --relations ud --max-length 9", set()),
         ("evaluate demo:test demo:test", {"pydantic"}),
         ("evaluate demo:test demo:test --punctuation none --errors", set()),
         ("compare demo:test demo:test demo:test", set()),

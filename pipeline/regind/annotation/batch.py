@@ -20,6 +20,7 @@ from regind.treebank.sentence import Sentence
 # Every column ends in a cell for each, so they can be looked up like any other place.
 NOWHERE, ROOT = -1, -2
 _LAST_CELLS = np.array([2, 1], np.uint32)
+_NO_RELATIVES = np.array([NOWHERE, NOWHERE])
 
 Labels = tuple[str, ...]  # The labels of the phrases over one span, from the top down.
 
@@ -90,11 +91,11 @@ class Batch:
 
     def with_columns(self, columns: Mapping[str, NDArray[Any]]) -> "Batch":
         """The batch with more columns, each given as [word]."""
-        padded = {
-            name: np.append(values.astype(np.uint32), _LAST_CELLS)
-            for name, values in columns.items()
-        }
-        return replace(self, columns={**self.columns, **padded})
+        padded = np.empty((len(columns), len(self.words) + 2), np.uint32)
+        padded[:, -2:] = _LAST_CELLS
+        for row, values in enumerate(columns.values()):
+            padded[row, :-2] = values
+        return replace(self, columns={**self.columns, **dict(zip(columns, padded, strict=True))})
 
     def first(self, count: int) -> "Batch":
         """Its first sentences, with their columns and tags."""
@@ -130,5 +131,11 @@ class Batch:
     def neighbours(self, distance: int) -> Ints:
         """[place] the word so far to its right in the same sentence, or NOWHERE."""
         places = self.words + distance
-        is_inside = (places >= self.starts) & (places < self.ends)
-        return np.append(np.where(is_inside, places, NOWHERE), (NOWHERE, NOWHERE))
+        is_outside = places < self.starts if distance < 0 else places >= self.ends
+        places[is_outside] = NOWHERE
+        return by_place(places)
+
+
+def by_place(relatives: Ints) -> Ints:
+    """[word] some relative of it, with the cells of ROOT and NOWHERE, which have none."""
+    return np.concatenate((relatives, _NO_RELATIVES))

@@ -19,7 +19,7 @@ from regind.annotation.stored_parts import StoredParts
 from regind.annotation.tag_set import TagSet
 from regind.dependency.parsing.minimum_risk import best_tree
 from regind.dependency.parsing.spanning_tree import best_spanning_tree
-from regind.numeric.arrays import Floats, Ints, distinct
+from regind.numeric.arrays import Floats, Ints, distinct, offsets_of
 from regind.numeric.hashed import HashedModel, Keys, feature_keys, train_ranking
 from regind.numeric.log_linear import Descent
 from regind.treebank.component import layers
@@ -190,7 +190,7 @@ def _choices(candidates: Arcs, true_heads: Ints | None = None) -> _Choices:
         has_choice &= np.bincount(dependents, candidates.heads == true_heads[dependents]) > 0
     is_kept = has_choice[dependents]  # [arc]
     arcs = Arcs(dependents[is_kept], candidates.heads[is_kept], candidates.probabilities[is_kept])
-    return _Choices(arcs, np.append(0, np.cumsum(counts[has_choice])))
+    return _Choices(arcs, offsets_of(counts[has_choice]))
 
 
 def _features(names: Templates, family: Family, arcs: Arcs) -> Keys:
@@ -239,9 +239,9 @@ def _decoded(batch: Batch, ranked: Arcs, crossing: bool) -> Batch:
 def _with_sure_arcs(batch: Batch, ranked: Arcs) -> Arcs:
     """The ranked arcs together with those of the words that had no choice."""
     sure = np.flatnonzero(np.bincount(ranked.dependents, minlength=len(batch.words)) == 0)
-    places = np.searchsorted(ranked.dependents, sure)
     columns = zip(ranked, (sure, batch.heads[sure], np.ones(len(sure))), strict=True)
-    return Arcs(*(np.insert(column, places, more) for column, more in columns))
+    order = np.concatenate((ranked.dependents, sure)).argsort(kind="stable")
+    return Arcs._make(np.concatenate(column)[order] for column in columns)
 
 
 def _score_matrix(batch: Batch, ranked: Arcs, start: int, end: int) -> Floats:

@@ -153,7 +153,13 @@ class TagSet:
 
     def among(self, *coarse: str) -> Flags:
         """[class] whether its coarse tag is one of these."""
-        return np.array([tag in coarse for tag in self.coarse])
+        if coarse not in self._among:
+            self._among[coarse] = np.array([tag in coarse for tag in self.coarse])
+        return self._among[coarse]
+
+    @cached_property
+    def _among(self) -> dict[tuple[str, ...], Flags]:
+        return {}
 
     @cached_property
     def columns(self) -> dict[str, Keys]:

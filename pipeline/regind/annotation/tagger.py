@@ -6,7 +6,7 @@ guesses, so that the attacher can choose those that fit a tree.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import compress
 
 import numpy as np
@@ -113,16 +113,23 @@ class Tagger:
         if any(sentence.is_tagged for sentence in batch.sentences):
             given = [tag for sentence in batch.sentences for tag in self.tag_set.given_in(sentence)]
             masks, chosen = self.tag_set.allowed(given)
+            masks = self._in_three_kinds(masks)
         else:
-            masks = np.ones((1, len(self.tag_set.tags)), np.bool_)
-            chosen = np.zeros_like(batch.words)
-        # Each mask comes in three kinds: for any form, for a word, and for a punctuation mark.
+            masks, chosen = self._masks_of_any_class, np.zeros_like(batch.words)
+        is_word = np.fromiter(map(str.isalnum, batch.forms), np.bool_, len(chosen))
+        is_mark = np.fromiter(map(self.marks.__contains__, batch.forms), np.bool_, len(chosen))
+        return masks, chosen + len(masks) // 3 * np.where(is_mark, 2, is_word)
+
+    @cached_property
+    def _masks_of_any_class(self) -> Flags:
+        return self._in_three_kinds(np.ones((1, len(self.tag_set.tags)), np.bool_))
+
+    def _in_three_kinds(self, masks: Flags) -> Flags:
+        """The masks for any form, then those for a word, and those for a punctuation mark."""
         is_for_marks = np.isin(np.arange(masks.shape[1]), self.mark_classes)  # [class]
         narrowed = masks & ~is_for_marks, masks & is_for_marks
         kinds = [masks, *(np.where(own.any(axis=1, keepdims=True), own, masks) for own in narrowed)]
-        is_word = np.fromiter(map(str.isalnum, batch.forms), np.bool_, len(chosen))
-        is_mark = np.fromiter(map(self.marks.__contains__, batch.forms), np.bool_, len(chosen))
-        return np.concatenate(kinds), chosen + len(masks) * np.where(is_mark, 2, is_word)
+        return np.concatenate(kinds)
 
 
 def with_guesses(batch: Batch, guesses: Best, tag_set: TagSet) -> Batch:

@@ -6,6 +6,7 @@ from itertools import chain
 from numbers import Integral
 from pathlib import Path
 from typing import Any, get_args
+from weakref import WeakKeyDictionary
 
 from regind.annotation.options import Precision
 from regind.api import interchange
@@ -281,13 +282,21 @@ def parse(
     """
     if isinstance(grammar, Mapping):
         raise TypeError("expected a grammar or a model. `assemble` makes one from automata")
-    if isinstance(grammar, Grammar):
-        grammar = Model(GrammarModel(internal_grammar(grammar)))
-    elif isinstance(grammar, PhraseGrammar):
-        grammar = Model(PhraseModel(internal_phrase_grammar(grammar)))
+    if isinstance(grammar, Grammar | PhraseGrammar):
+        grammar = _as_models.get(grammar) or _as_models.setdefault(grammar, _model_of(grammar))
     elif not isinstance(grammar, Model):
         grammar = load(grammar)
     return grammar.parse(sentences, trees=trees, decode=decode, smooth=smooth, jobs=jobs)
+
+
+# A model keeps its parsers' tables, which take longer to build than many sentences to parse.
+_as_models: WeakKeyDictionary[Grammar | PhraseGrammar, Model] = WeakKeyDictionary()
+
+
+def _model_of(grammar: Grammar | PhraseGrammar) -> Model:
+    if isinstance(grammar, Grammar):
+        return Model(GrammarModel(internal_grammar(grammar)))
+    return Model(PhraseModel(internal_phrase_grammar(grammar)))
 
 
 def _unpickled_model(parts: bytes) -> Model:

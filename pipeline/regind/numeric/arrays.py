@@ -3,6 +3,7 @@
 import math
 import mmap
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,11 @@ _CACHE_LINE = 64
 
 def offsets_of(lengths: Iterable[int]) -> Ints:
     """Where each of several runs starts when they lie end to end, and where the last ends."""
-    array = lengths if isinstance(lengths, np.ndarray) else np.fromiter(lengths, np.int64)
-    return np.concatenate(([0], np.cumsum(array, dtype=np.int64)))
+    if not isinstance(lengths, np.ndarray):
+        return np.fromiter(accumulate(lengths, initial=0), np.int64)
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.add.accumulate(lengths, dtype=np.int64, out=offsets[1:])
+    return offsets
 
 
 def sums_by(numbers: Ints, weights: Numbers, count: int = 0) -> Floats:
@@ -36,7 +40,7 @@ def runs(starts: Ints, lengths: Ints) -> Ints:
 def distinct(numbers: Ints) -> Ints:
     """In order. `np.unique` would hash them first, which is several times as slow."""
     ordered = np.sort(numbers)
-    return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]])
+    return np.concatenate((ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]))
 
 
 def aligned(*shape: int, dtype: type[np.floating[Any]] = np.float32) -> Floats:

@@ -63,8 +63,8 @@ def feature_keys(templates: tuple[str, ...], attributes: Attributes) -> Keys:
     first = attributes(names[0])
     values = np.empty((len(names), len(first)), np.uint32)
     values[0] = first
-    for row, name in zip(values[1:], names[1:], strict=True):
-        row[:] = attributes(name)
+    for row in range(1, len(names)):
+        values[row] = attributes(names[row])
     keys = np.empty((values.shape[1], len(templates)), np.uint32)
     _conjoin(values, members, seeds, keys, np.empty(256, np.uint64))
     return keys

@@ -29,9 +29,14 @@ def is_penn_tag(tag: str) -> bool:
     return tag in _table() and (tag == "SYM" or tag not in UNIVERSAL_TAGS)
 
 
+@cache
+def _penn_tags() -> frozenset[str]:
+    return frozenset(filter(is_penn_tag, _table()))
+
+
 def standard_tag_set(tags: Collection[str]) -> frozenset[str]:
     """All the Penn tags or all the universal ones, if most of these belong to that set."""
-    for tag_set in (frozenset(filter(is_penn_tag, _table())), UNIVERSAL_TAGS):
+    for tag_set in (_penn_tags(), UNIVERSAL_TAGS):
         if 2 * len(tag_set.intersection(tags)) > len(tags):
             return tag_set
     return frozenset()

@@ -196,14 +196,27 @@ def test_an_unseen_tag_keeps_the_rest_of_the_sentence_right(latent, demo, prefix
     assert score_attachment(strange, parsed).ratio("uas").value > least
 
 
+def test_scouts_prune_for_the_other_members_and_change_little(demo):
+    grammar = train_latent(LatentLearner(8, 8, members=4, iterations=8), demo[:200])
+    usual, scouted = (
+        np.concatenate([each.arcs.ravel() for each in parser.all_posteriors(demo[200:240])])
+        for parser in (
+            LatentParser(grammar),
+            LatentParser(grammar, cutoffs=latent_parser.Cutoffs(scouts=2, least_of_scouts=0.01)),
+        )
+    )
+    assert 0 < abs(usual - scouted).sum() < 0.05 * usual.sum()
+
+
 def test_a_long_improbable_sentence_does_not_underflow(latent, demo):
     tags = np.random.default_rng(0).choice(sorted(latent.lexicon.tag_numbers), 200).tolist()
     words, coarse, sums = sentence(tags), latent.coarse, np.zeros((2, 200, 200))
     model = (
         coarse.layout,
         for_kernels(coarse.member(0)),
+        np.ones(len(coarse.layout.category)),
         latent.lexicon.entries([words]),
-        np.ones(200),
+        np.zeros(0),
     )
     add_posteriors(
         *model,

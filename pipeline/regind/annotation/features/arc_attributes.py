@@ -32,7 +32,7 @@ from regind.annotation.batch import ROOT, Batch
 from regind.annotation.features.family import Family
 from regind.annotation.features.templates import attributes_of, binned
 from regind.annotation.tag_set import FEATURE_COLUMNS
-from regind.numeric.arrays import Ints
+from regind.numeric.arrays import Ints, offsets_of
 from regind.numeric.hashed import ABSENT, Attributes
 
 _HEAD_BEFORE, _HEAD_AFTER, _NO_HEAD = 1, 2, 3
@@ -100,7 +100,7 @@ def _extent(family: Family, heads: Ints, words: Ints) -> dict[str, Ints]:
     high = np.where(is_root, words, np.maximum(heads, words))
 
     def count_under(*coarse: str) -> Ints:
-        before = np.append(0, np.cumsum(family.tag_set.among(*coarse)[batch.tags]))  # [place]
+        before = offsets_of(family.tag_set.among(*coarse)[batch.tags])  # [place]
         return np.asarray(np.minimum(before[high] - before[low], _MOST_COUNTED) + 1)
 
     return {
@@ -114,9 +114,8 @@ def _extent(family: Family, heads: Ints, words: Ints) -> dict[str, Ints]:
 
 def _agreement(batch: Batch, heads: Ints, words: Ints) -> dict[str, Ints]:
     """Whether the two ends have one value in a column. It is absent if either has none."""
-    agreement = {}
-    for name in _COMPARED:
-        of_word, of_head = batch.columns[name][words], batch.columns[name][heads]
-        lacks_value = (of_word == ABSENT) | (of_head == ABSENT)
-        agreement[f"same_{name}"] = np.where(lacks_value, ABSENT, (of_word == of_head) + 1)
-    return agreement
+    of_word = np.array([batch.columns[name][words] for name in _COMPARED])
+    of_head = np.array([batch.columns[name][heads] for name in _COMPARED])
+    agreement = (of_word == of_head) + np.uint8(1)
+    agreement[(of_word == ABSENT) | (of_head == ABSENT)] = ABSENT
+    return {f"same_{name}": own for name, own in zip(_COMPARED, agreement, strict=True)}

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from regind.annotation.batch import NOWHERE, ROOT, Batch
+from regind.annotation.batch import NOWHERE, ROOT, Batch, by_place
 from regind.annotation.tag_set import TagSet
-from regind.numeric.arrays import Flags, Ints, distinct, runs
+from regind.numeric.arrays import Flags, Ints, distinct, offsets_of, runs
 from regind.numeric.compiled import kernel
 from regind.numeric.hashed import Keys
 
@@ -23,7 +23,7 @@ class Family:
     def __init__(self, batch: Batch, tag_set: TagSet) -> None:
         self.batch, self.tag_set = batch, tag_set
         self.size = len(batch.words) + 2  # The number of places.
-        self.heads = np.append(batch.heads, (NOWHERE, NOWHERE))  # [place]
+        self.heads = by_place(batch.heads)  # [place]
 
         # [child] all words but the roots, sorted by head and then from left to right.
         attached = np.flatnonzero(batch.heads != ROOT)
@@ -34,7 +34,7 @@ class Family:
         # [place] how many children it has on each side, and where they start in `children`.
         self.left_count = np.bincount(self._parents[self._is_left], minlength=self.size)
         self.right_count = np.bincount(self._parents[~self._is_left], minlength=self.size)
-        self.first_child = np.append(0, np.cumsum(self.left_count + self.right_count))
+        self.first_child = offsets_of(self.left_count + self.right_count)
 
     @cached_property
     def leftmost(self) -> Ints:
@@ -112,7 +112,7 @@ class Family:
 
     @cached_property
     def _phrase_edges(self) -> tuple[Ints, Ints]:
-        starts = np.append(self.batch.words, (NOWHERE, NOWHERE))
+        starts = by_place(self.batch.words)
         ends = starts.copy()
         _widen_phrases(self.batch.heads, starts, ends)
         return starts, ends

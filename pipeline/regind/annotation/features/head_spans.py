@@ -25,7 +25,7 @@ import numpy as np
 from regind.annotation.batch import NOWHERE
 from regind.annotation.features.family import Family
 from regind.annotation.features.templates import attributes_of
-from regind.numeric.arrays import Flags, Ints, runs
+from regind.numeric.arrays import Flags, Ints, offsets_of, runs
 from regind.numeric.hashed import Attributes
 
 
@@ -43,7 +43,7 @@ class HeadSpans:
         words = family.batch.words if words is None else words
         self.grid_widths = family.right_count[words] + 1  # [word]
         grid_sizes = (family.left_count[words] + 1) * self.grid_widths
-        self.grid_offsets = np.append(0, np.cumsum(grid_sizes))  # [word] its first span.
+        self.grid_offsets = offsets_of(grid_sizes)  # [word] its first span.
 
         # [span] its head, and how many dependents it takes in on each side.
         self.heads = np.repeat(words, grid_sizes)

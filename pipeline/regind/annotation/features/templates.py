@@ -50,7 +50,7 @@ def attributes_of(
             without a role reads the column as it is, so the rows must then be the words.
         own: [row] the attributes that are no column.
     """
-    neighbours = lru_cache(batch.neighbours)
+    neighbours: dict[int, Ints] = {}  # By their distance.
 
     def attribute(name: str) -> NDArray[Any]:
         if name in own:
@@ -58,7 +58,9 @@ def attributes_of(
         role, column, distance = _parsed(name)
         places = roles[role] if role else batch.words
         if distance:
-            places = neighbours(distance).take(places)
+            if distance not in neighbours:
+                neighbours[distance] = batch.neighbours(distance)
+            places = neighbours[distance].take(places)
         return batch.columns[column].take(places)
 
     return attribute

@@ -79,7 +79,7 @@ class WordList:
         _find_parts(self._index.slots, letters, parts)
         return {
             **{name: of_entries[entries] for name, of_entries in facts.items()},
-            "stem": np.append(self.keys, np.uint32(_UNKNOWN))[parts.stems],
+            "stem": self._keys_and_unknown[parts.stems],
             "stem_pos": facts["usual_pos"][parts.stems],
             "stem_usual": facts["usual"][parts.stems],
             "after_stem": np.where(parts.stems == unknown, ABSENT, parts.after_stems),
@@ -89,6 +89,10 @@ class WordList:
     @cached_property
     def _index(self) -> KeyIndex:
         return KeyIndex(self.keys)
+
+    @cached_property
+    def _keys_and_unknown(self) -> Keys:
+        return np.append(self.keys, np.uint32(_UNKNOWN))
 
     @cached_property
     def _facts_by_name(self) -> dict[str, Keys]:

@@ -118,13 +118,14 @@ class Tokeniser:
     def _ends(self, clean: str) -> Ints:
         """[character] what ends with it, in a clean text that ends in a line end."""
         codes = code_points(clean)
+        following = code_points(clean[1:] + clean[0])
         if self.layout == "tokens":
-            ends = np.where(np.roll(codes, -1) == SPACE, WORD_END, NO_END)
+            ends = np.where(following == SPACE, WORD_END, NO_END)
         else:
             ends = self._standard_ends(clean) if self.standardises else self._found_ends(clean)
             keep_marks_attached(clean, ends)
             keep_listed_whole(clean, ends, self.whole)
-        ends[np.roll(codes, -1) == NEW_LINE] = SENTENCE_END
+        ends[following == NEW_LINE] = SENTENCE_END
         ends[(codes == SPACE) | (codes == NEW_LINE)] = NO_END
         return ends
 
@@ -132,8 +133,8 @@ class Tokeniser:
         """The ends that are found in the standard spelling, carried back to the clean text."""
         standard, cuts = standardised(clean)
         found = self._found_ends(standard.text)
-        is_blank = np.isin(code_points(standard.text), (SPACE, NEW_LINE))
-        places = np.flatnonzero((found != NO_END) & ~is_blank)
+        codes = code_points(standard.text)
+        places = np.flatnonzero((found != NO_END) & (codes != SPACE) & (codes != NEW_LINE))
         # An end moves on past the invisible characters that follow it, but not past a space.
         last = np.append(standard.starts, len(clean))[places + 1] - 1
         last = np.maximum(last - (code_points(clean)[last] == SPACE), standard.ends[places] - 1)

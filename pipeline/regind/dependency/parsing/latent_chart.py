@@ -29,8 +29,9 @@ from regind.numeric.simd import clear, set_scaled
 def add_posteriors(
     layout: Layout,
     weights: Weights,
+    tag_shares: Floats,
     entries: Ints,
-    factors: Floats,
+    evidence: Floats,
     forest: Forest,
     search: Search,
     chart: LatentChart,
@@ -38,11 +39,13 @@ def add_posteriors(
 ) -> None:
     """Add one member's posteriors [kind, head, other end]. A root is its own head.
 
-    Each node has an entry of the lexicon, and a factor by which its weight is multiplied.
+    Each node has an entry of the lexicon, and perhaps evidence for its tag, which the entry's
+    share of its category then multiplies.
     """
     for node in range(len(entries)):
         chart.category[node] = layout.category[entries[node]]
-        set_scaled(chart.word[node], weights.word[entries[node]], factors[node])
+        factor = evidence[node] * tag_shares[entries[node]] if len(evidence) else 1.0
+        set_scaled(chart.word[node], weights.word[entries[node]], factor)
     inside(layout, weights, forest, search, chart)
     clear(chart.complete_gradient[: forest.sizes[COMPLETE]])
     clear(chart.by_class_gradient[: forest.sizes[COMPLETE]])

@@ -37,6 +37,9 @@ class Cutoffs(NamedTuple):
     beam: int = 18
     negligible: float = 1e-4
     most_lost: float = 0.1  # Of a word's posterior, even if all 2n² items were just negligible.
+    # So many members go first. The others try only the items to which those gave this posterior.
+    scouts: int = 0
+    least_of_scouts: float = 0.0
 
 
 _CAUTIOUS = Cutoffs()
@@ -48,8 +51,8 @@ class SentenceLattice(NamedTuple):
     sentence: Sentence
     lattice: TagLattice
     entries: Ints  # [node] in the lexicon.
-    # [node] P(word | tag), but for a constant for each word. None where each has one tag.
-    evidence: Floats | None = None
+    # [node] P(word | tag), but for a constant for each word. Empty where each has one tag.
+    evidence: Floats = np.zeros(0)
 
 
 class JointPosteriors(NamedTuple):
@@ -105,9 +108,15 @@ class LatentParser(PosteriorParser):
         """Of arcs and of tags. A member takes all sentences in turn, so that it stays in cache."""
         parsings = [self._coarse_pass(sentence, root) for sentence in sentences]
         if self._members and parsings:
-            parsings = list(map(self._pruned, parsings))
-            for member in self._members:
-                self._add_posteriors(member, parsings)
+            parsings = [self._pruned(each, self.grammar.pruning) for each in parsings]
+            for parsing in parsings:
+                parsing.sums.fill(0)
+            scouts = self._cutoffs.scouts if self.grammar.pruning else 0
+            self._add_posteriors(self._members[:scouts], parsings)
+            if 0 < scouts < len(self._members):
+                least = scouts * self._cutoffs.least_of_scouts
+                parsings = [self._pruned(each, least) for each in parsings]
+            self._add_posteriors(self._members[scouts:], parsings)
         found = []
         for parsing in parsings:
             arcs, nodes, _ = by_word(parsing.sums, parsing.given.lattice)
@@ -131,43 +140,40 @@ class LatentParser(PosteriorParser):
         """
         search, size = Search(root), len(given.entries)
         if self.grammar.pruning:
-            beam, negligible, most_lost = self._cutoffs
+            beam, negligible, most_lost, *_ = self._cutoffs
             search = Search(root, beam, min(negligible, most_lost / (2 * size**2)))
         if self.grammar.pruning and root == ANY_ROOT:
             categories = self._coarse.layout.category[given.entries]
             forest = forest_within(self.grammar.reach, categories, given.lattice)
             parsing = _Parsing(given, forest, search, np.zeros((2, size, size)))
-            self._add_posteriors(self._coarse, [parsing])
+            self._add_posteriors([self._coarse], [parsing])
             if parsing.sums[INCOMPLETE].trace() > 0:
                 return parsing
         parsing = _Parsing(given, whole_forest(given.lattice), search, np.zeros((2, size, size)))
-        self._add_posteriors(self._coarse, [parsing])
+        self._add_posteriors([self._coarse], [parsing])
         return parsing
 
-    def _pruned(self, parsing: _Parsing) -> _Parsing:
-        """The sentence with only the items that the coarse pass found likely, and no sums yet."""
+    def _pruned(self, parsing: _Parsing, least: float) -> _Parsing:
+        """The sentence with only the items whose sums reach `least`."""
         lattice, root = parsing.given.lattice, parsing.search.root
         scores, _, nodes = by_word(parsing.sums, lattice)
         if root != ANY_ROOT:
             scores[root, root] = len(scores)  # So that the tree which is kept has this root.
-        forest = pruned_forest(
-            parsing.sums, self.grammar.pruning, best_tree(scores), nodes, lattice
-        )
+        forest = pruned_forest(parsing.sums, least, best_tree(scores), nodes, lattice)
         # An incomplete span takes two float32 matrices of classes by states.
         bytes_of_span = 8 * self._members[0].weights.choice[0].size
         if bytes_of_span * forest.sizes[INCOMPLETE] > MOST_CHART_BYTES:
             raise too_large(parsing.given.sentence)
-        parsing.sums.fill(0)
         return _Parsing(parsing.given, forest, parsing.search, parsing.sums)
 
-    def _add_posteriors(self, member: _Member, parsings: Sequence[_Parsing]) -> None:
-        """Add the member's posteriors to each sentence's sums."""
-        layout, weights, tag_shares = member
-        items = max(max(parsing.forest.sizes.tolist()) for parsing in parsings)
-        chart = self._chart(member, items, max(len(parsing.given.entries) for parsing in parsings))
-        for (_, _, entries, evidence), forest, search, sums in parsings:
-            factors = np.ones(len(entries)) if evidence is None else evidence * tag_shares[entries]
-            add_posteriors(layout, weights, entries, factors, forest, search, chart, sums)
+    def _add_posteriors(self, members: Sequence[_Member], parsings: Sequence[_Parsing]) -> None:
+        """Add the members' posteriors to each sentence's sums."""
+        items = max([max(parsing.forest.sizes.tolist()) for parsing in parsings])
+        length = max([len(parsing.given.entries) for parsing in parsings])
+        for member in members:
+            chart = self._chart(member, items, length)
+            for (_, _, entries, evidence), forest, search, sums in parsings:
+                add_posteriors(*member, entries, evidence, forest, search, chart, sums)
 
     def _chart(self, member: _Member, items: int, length: int) -> LatentChart:
         """Each thread keeps one chart for each size of member."""
