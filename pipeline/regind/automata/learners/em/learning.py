@@ -31,8 +31,8 @@ from regind.support.stored import Json
 
 Result = TypeVar("Result")
 
-_SEARCHES = 2
-_SYMBOLS_FOR_ALL_SEARCHES = 20_000  # In distinct strings. A smaller sample is searched once.
+_ROUNDS = 2  # Of splitting and merging the best model again.
+_SYMBOLS_FOR_ALL_ROUNDS = 20_000  # In distinct strings. A smaller sample gets one.
 
 
 def learn_by_em(sample: Sample, dev: Sample | None, states: int | None, seed: int) -> Automaton:
@@ -83,16 +83,16 @@ def _mixture(
 def _candidates(
     alphabet_size: int, strings: Strings, held_out: Strings, random: np.random.Generator
 ) -> list[Candidate]:
-    """Each search's result, and what comes of splitting that again, freely and as an HMM."""
-    searches = _SEARCHES if len(strings.symbols) >= _SYMBOLS_FOR_ALL_SEARCHES else 1
-    first = partial(search_from_scratch, alphabet_size, strings, held_out)
-    found = _run([partial(first, each) for each in random.spawn(searches)], "searching")
-    again = [
-        partial(search_again, each.model, is_hmm, strings, held_out, *random.spawn(1))
-        for each in found
-        for is_hmm in (False, True)
-    ]
-    return found + _run(again, "searching again")
+    """A search's result, and what comes of splitting the best again, freely and as an HMM."""
+    found = [search_from_scratch(alphabet_size, strings, held_out, *random.spawn(1))]
+    for _ in range(_ROUNDS if len(strings.symbols) >= _SYMBOLS_FOR_ALL_ROUNDS else 1):
+        best = max(found, key=lambda each: each.log2_likelihood).model
+        again = [
+            partial(search_again, best, is_hmm, strings, held_out, *random.spawn(1))
+            for is_hmm in (False, True)
+        ]
+        found += _run(again, "searching")
+    return found
 
 
 def _finished_part(

@@ -12,8 +12,8 @@ from regind.automata.learners.em.strings import START, STOP, Strings, picked, sy
 from regind.numeric.arrays import Floats, Ints
 
 _FRESH_SHARE = 0.1  # Of a split model's counts, so that an arc that had died can come back.
-_SYMBOLS_TO_JUDGE_BY = 30_000
-_POSITIONS_FOR_A_STATE = 1500
+_SYMBOLS_TO_JUDGE_BY = 20_000
+_POSITIONS_FOR_A_STATE = 500
 _LEAST_POSTERIOR = 0.01
 _LEAST_RATIO = 1e-9
 

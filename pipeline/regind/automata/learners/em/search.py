@@ -21,7 +21,7 @@ _MOST_STATES = 128
 # In [symbol, source, target]. About ten float32 arrays of that size are alive at once.
 _MOST_CELLS_SEARCHED, _MOST_CELLS = 1 << 23, 1 << 25
 
-_STEPS_AFTER_SPLITTING, _STEPS_AFTER_MERGING = 320, 100
+_STEPS_AFTER_SPLITTING, _STEPS_AFTER_MERGING = 280, 80
 _SHRINKING = 0.8
 _REGROWTH = 1.5
 _PATIENCE = 2  # How many smaller sizes are tried after the best,
@@ -39,7 +39,7 @@ class Effort(NamedTuple):
         return int(np.clip(self.symbols / len(strings.symbols), self.least, self.most))
 
 
-_BRIEF, _THOROUGH = Effort(4e6, 15, 40), Effort(4e7, 40, 300)
+_BRIEF, _THOROUGH = Effort(3e6, 10, 40), Effort(4e7, 40, 300)
 
 
 class Candidate(NamedTuple):
