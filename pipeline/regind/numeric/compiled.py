@@ -9,6 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 from regind.resources import PACKAGE
 
@@ -33,11 +35,34 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A kernel that only other kernels call, and that is small enough to copy into them."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "cache": False}
+    options: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True, "cache": False}
+    if _IS_KNOWN_NUMBA:
+        options["pipeline_class"] = _HelperCompiler
     helper: Any = compile_with(_nrt=False, **options)(function)
     if _IS_KNOWN_NUMBA and hasattr(helper, "get_call_template"):  # Compiling may be off.
         helper.get_call_template = partial(_for_any_value, helper.get_call_template)
     return cast(Function, helper)
+
+
+class _HelperCompiler(Compiler):  # type: ignore[misc]
+    """numba would optimise a helper and make machine code of it, though only its copies run."""
+
+    def compile_extra(self, function: Any) -> Any:
+        context = self.state.targetctx
+        self.state.flags.no_compile = True
+        self.state.library = _HelperLibrary(context.codegen(), function.__qualname__)
+        # A caller finds a helper by its entry point, which may be any built-in function of its own.
+        result = super().compile_extra(function)._replace(entry_point=[].clear)
+        context.insert_user_function(result.entry_point, result.fndesc, [result.library])
+        return result
+
+
+class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        """That is left to the kernel that takes the copy."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
 
 
 def with_fixed_types(compiled: Function) -> Function:
