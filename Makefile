@@ -70,7 +70,7 @@ lint: $(VENV)/.dev
 types: $(VENV)/.dev
 	"$(BIN)/mypy"
 
-bench: $(ENCODER_VENV)/.bench
+bench: $(ENCODER_VENV)/.bench build/evalb/evalb
 	$(if $(CORPORA),REGIND_CORPORA="$(CORPORA)") "$(ENCODER_BIN)/python" -m scripts.bench $(FLAGS) $(ONLY)
 
 demo-treebank: $(VENV)/.runtime

@@ -49,10 +49,14 @@ def main() -> None:
     setup.cache.mkdir(exist_ok=True)
     for name in arguments.names or names:
         module = import_module(f"{bench.__name__}.{_PREFIX}{name}")
-        rows = [row(contest) for contest in module.run(setup)]
-        title = (module.__doc__ or name).splitlines()[0].rstrip(".")
-        table = Table(name=name, title=title, columns=_COLUMNS, rows=rows, digits={"Ratio": 2})
-        print(as_markdown(table), flush=True)
+        found = module.run(setup)  # Contests, or a table of its own.
+        if not isinstance(found, Table):
+            rows, title = (
+                list(map(row, found)),
+                (module.__doc__ or name).splitlines()[0].rstrip("."),
+            )
+            found = Table(name=name, title=title, columns=_COLUMNS, rows=rows, digits={"Ratio": 2})
+        print(as_markdown(found), flush=True)
 
 
 if __name__ == "__main__":

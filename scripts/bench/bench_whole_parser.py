@@ -43,13 +43,13 @@ def run(bench: Bench) -> list[Contest]:
         (call_by_call, bench, text.splitlines()),
     )
     return [
-        Contest("From words, default", default, "spaCy", spacy, 2),
+        Contest("From words, default", default, "spaCy", spacy, 2.4),
         Contest("From words, fast", fast, "spaCy", spacy, 6),
         Contest("From raw text, default", raw, "UDPipe", udpipe),
         Contest("From raw text, fast", raw_fast, "UDPipe", udpipe, 1),
         Contest("Trees from words, default", trees, "1.25 x dependencies", times(default, 1.25), 1),
         Contest("A text for each sentence through pipe, fast", piped, "as one text", as_one, 0.9),
-        Contest("The same", piped, "a call for each", one_by_one),
+        Contest("A call for each sentence, fast", one_by_one, "through pipe", piped, 1 / 3),
     ]
 
 

@@ -21,16 +21,23 @@ print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 def python(
     *arguments: str | Path, stdin: str = "", variables: Mapping[str, str] = {}
 ) -> Measurement:
-    """Run Python in a folder that is thrown away, with more `variables` in its environment."""
+    return process(sys.executable, *arguments, stdin=stdin, variables=variables)
+
+
+def process(
+    *arguments: str | Path, stdin: str = "", variables: Mapping[str, str] = {}
+) -> Measurement:
+    """Run a program in a folder that is thrown away, with more `variables` in its environment."""
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
-            [sys.executable, "-c", _METER, sys.executable, *arguments],
+            [sys.executable, "-c", _METER, *arguments],
             input=stdin.encode(),
             cwd=folder,
             env={**os.environ, **variables},
             capture_output=True,
-            check=True,
         )
+    if done.returncode:
+        raise RuntimeError(f"{arguments} failed:\n{done.stderr.decode()}")
     seconds, peak = map(float, done.stdout.split())
     return Measurement(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), "")
 

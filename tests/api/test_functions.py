@@ -1,4 +1,5 @@
 import doctest
+import gc
 import inspect
 import json
 import pickle
@@ -6,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 
 import nltk
@@ -16,6 +18,7 @@ from nltk.parse import DependencyGraph
 import regind as api
 import regind as package
 from regind.api.document import DocumentSentence
+from regind.models.grammar import GrammarModel
 from tests.helpers import TREES
 
 
@@ -192,3 +195,21 @@ def test_a_loaded_language_model_scores_as_the_command_does(regind, fixtures):
 def test_a_failed_parse_counts_as_wrong():
     gold = [nltk.Tree.fromstring("(S (NN dax) (VBD fept))")] * 2
     assert package.evaluate(gold, [nltk.Tree.fromstring("(())"), gold[0]])["uas"] == 0.5
+
+
+def test_a_grammar_builds_its_tables_once_and_is_not_kept_alive(monkeypatch):
+    grammar, built = api.assemble(api.learn(api.extract("demo:dev"))), []
+    parser = GrammarModel.parser
+    monkeypatch.setattr(GrammarModel, "parser", lambda model: built.append(1) or parser(model))
+    for _ in range(3):
+        api.parse(grammar, [[("It", "PRP"), ("slept", "VBD")]])
+    assert len(built) == 1
+    alive = weakref.ref(grammar)
+    del grammar
+    assert alive() is None
+
+
+def test_reading_leaves_the_collector_on_even_after_an_error():
+    with pytest.raises(api.RegindError):
+        api.read("no-such-file.mrg")
+    assert gc.isenabled()

@@ -1,7 +1,9 @@
 """Sentences to and from NLTK's `Tree` and `DependencyGraph`."""
 
+import gc
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from regind.treebank.conversion.converter import Converter
 from regind.treebank.formats.brackets import unwrapped
@@ -24,6 +26,8 @@ from regind.treebank.tree import EMPTY_ELEMENT, FALLBACK_WRAPPER, Tree, escape_t
 
 Foreign: TypeAlias = Any  # An nltk.Tree, a DependencyGraph, or a list of (word, tag).
 
+Item = TypeVar("Item")
+
 _NODE_KEYS = {
     "word": FORM,
     "lemma": LEMMA,
@@ -33,6 +37,17 @@ _NODE_KEYS = {
     "rel": DEPREL,
     "misc": MISC,
 }
+
+
+def each_as(convert: Callable[[Item], Foreign], items: Iterable[Item]) -> list[Foreign]:
+    """The collector is paused, or it would spend most of the time searching the growing list."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        return list(map(convert, items))
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def to_tree(sentence: Sentence, escaped: bool = False) -> Foreign:

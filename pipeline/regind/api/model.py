@@ -144,7 +144,7 @@ class Model:
             return [interchange.nltk_tree(tree, "tags" in parser.provides) for tree in found]
         if trees:
             return [interchange.to_tree(replace(each, tree=pcw_tree(each))) for each in parsed]
-        return list(map(interchange.to_graph, parsed))
+        return interchange.each_as(interchange.to_graph, parsed)
 
     def marginals(
         self, sentences: Treebank, *, smooth: bool = False, jobs: int | None = None

@@ -98,7 +98,7 @@ def read(
     found = read_sentences(
         list(map(Path, paths)), reading, selection, "tree" if trees else "anything"
     )
-    return list(map(interchange.to_tree if trees else interchange.to_graph, found))
+    return interchange.each_as(interchange.to_tree if trees else interchange.to_graph, found)
 
 
 def extract(

@@ -12,7 +12,7 @@ import numpy as np
 from regind.constituency.best_chart import Search, list_nodes, next_derivation
 from regind.constituency.chart import log2_weight
 from regind.constituency.grammar import PhraseGrammar
-from regind.constituency.nodes import Node, tree_of
+from regind.constituency.nodes import Nodes, tree_of
 from regind.constituency.passes import Passes
 from regind.constituency.tree_probability import TreeScorer
 from regind.numeric.arrays import Floats
@@ -39,12 +39,11 @@ class _Limit:
     def __init__(self) -> None:
         self._trees = self._nodes = 0
 
-    def passing(self, scored: ScoredTree) -> ScoredTree:
+    def count(self, nodes: Nodes) -> None:
         self._trees += 1
-        self._nodes += sum(1 for _ in scored.tree.bottom_up())
+        self._nodes += len(nodes)
         if self._trees > MOST_TREES or self._nodes > _MOST_NODES:
             raise _too_many_error()
-        return scored
 
 
 def _too_many_error() -> RegindError:
@@ -60,6 +59,11 @@ class BestTrees:
 
     def derivations(self, forms: Sequence[str], words: Floats, root: int) -> Iterator[ScoredTree]:
         """Best first, with plain labels. `words` has the rows of P(word | symbol)."""
+        return (
+            ScoredTree(tree_of(nodes, forms), bits) for nodes, bits in self._ranked(words, root)
+        )
+
+    def _ranked(self, words: Floats, root: int) -> Iterator[tuple[Nodes, float]]:
         symbols, local = self._grammar.symbols, self._local
         chart = self._viterbi.inside(words, with_glue=root == symbols.glue)
         local.space = getattr(local, "space", None) or new_derivations()
@@ -79,20 +83,20 @@ class BestTrees:
                 if is_new:
                     given += 1
                     own = nodes[:size].tolist()
-                    own = (
-                        own[1:] if own[0][0] == symbols.glue and own[1][0] == symbols.start else own
-                    )
-                    tree = tree_of((Node(symbols.plain[each], *span) for each, *span in own), forms)
-                    yield ScoredTree(
-                        tree, int(local.space.records[derivation, TOTAL]) / UNITS_PER_BIT
-                    )
+                    is_wrapped = own[0][0] == symbols.glue and own[1][0] == symbols.start
+                    plain = [(symbols.plain[each], i, j) for each, i, j in own[is_wrapped:]]
+                    bits = int(local.space.records[derivation, TOTAL]) / UNITS_PER_BIT
+                    yield tuple(plain), bits
 
     def best(self, forms: Sequence[str], words: Floats, root: int, wanted: int) -> list[ScoredTree]:
         """Distinct trees in order, each with the probability of all its derivations."""
         if self._is_ambiguous or root != self._grammar.symbols.start:
             return self._of_many(forms, words, root, wanted)
-        limit = _Limit()
-        return list(map(limit.passing, islice(self.derivations(forms, words, root), wanted)))
+        limit, trees = _Limit(), []
+        for nodes, bits in islice(self._ranked(words, root), wanted):
+            limit.count(nodes)
+            trees.append(ScoredTree(tree_of(nodes, forms), bits))
+        return trees
 
     def _of_many(
         self, forms: Sequence[str], words: Floats, root: int, wanted: int
@@ -106,21 +110,22 @@ class BestTrees:
             raise _too_many_error()
         is_glued = root == self._grammar.symbols.glue
         whole = log2_weight(self._sums.inside(words, with_glue=is_glued), 0, len(words), root)
-        found: dict[str, ScoredTree] = {}
+        found: dict[Nodes, float] = {}
         shares: list[float] = []  # A heap of the best trees' shares of the sentence's probability.
         left, budget = 1.0, 10 * wanted + _SPARE_DERIVATIONS
         score, limit = self._scorer.for_sentence(words, root), _Limit()
-        for number, (tree, _) in enumerate(self.derivations(forms, words, root)):
-            if (text := tree.bracketed()) not in found:
-                found[text] = ScoredTree(tree, score(tree))
+        for number, (nodes, _) in enumerate(self._ranked(words, root)):
+            if nodes not in found:
+                found[nodes] = bits = score(nodes)
                 if len(found) <= wanted:
-                    limit.passing(found[text])
-                left -= (share := 2 ** (found[text].log2_probability - whole))
+                    limit.count(nodes)
+                left -= (share := 2 ** (bits - whole))
                 (heapq.heappush if len(shares) < wanted else heapq.heappushpop)(shares, share)
             is_enough = len(shares) == wanted and (shares[0] >= left or number >= budget)
             if is_enough or number >= 100 * budget:
                 break
-        return sorted(found.values(), key=lambda each: -each.log2_probability)[:wanted]
+        best = sorted(found, key=lambda nodes: -found[nodes])[:wanted]
+        return [ScoredTree(tree_of(nodes, forms), found[nodes]) for nodes in best]
 
     @cached_property
     def _is_ambiguous(self) -> bool:

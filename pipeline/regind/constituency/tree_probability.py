@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from regind.constituency.annotating import bare_label
 from regind.constituency.grammar import PhraseGrammar
-from regind.numeric.arrays import Floats, sums_by
+from regind.constituency.network import Network
+from regind.constituency.nodes import Nodes, nodes_of
+from regind.numeric.arrays import Floats, Ints, offsets_of
+from regind.numeric.compiled import kernel, with_fixed_types
 from regind.numeric.symbols import numbering
 from regind.treebank.formats.brackets import WRAPPERS, unwrapped
 from regind.treebank.tree import EMPTY_ELEMENT, Tree
@@ -27,16 +30,39 @@ class _Inside:
     bits: float
 
 
+class _Steps(NamedTuple):
+    """A network's arcs by the plain labels of parent and child, and its states by the parent's."""
+
+    pair: Ints  # [arc] the two labels as one number.
+    source: Ints
+    symbol: Ints
+    target: Ints
+    weight: Floats
+    first_of_label: Ints  # [label] a place in `states`.
+    states: Ints
+    hub: Ints  # [state]
+    network: Network
+
+
 class TreeScorer:
     def __init__(self, grammar: PhraseGrammar, smooth: bool) -> None:
         self._grammar, self._network = grammar, grammar.network(smooth)
         self._labels = numbering(dict.fromkeys(grammar.symbols.plain))
         self._label = np.array([self._labels[label] for label in grammar.symbols.plain])  # [symbol]
-        self._hub = self._network.hub
-        pairs = self._label[self._network.owner[self._network.source]] * len(self._labels)
-        pairs += self._label[self._network.symbol]
-        self._arcs = np.argsort(pairs, kind="stable")  # By the plain labels of parent and child.
-        self._pairs = pairs[self._arcs]
+        network, size = self._network, len(self._labels)
+        pairs = self._label[network.owner[network.source]] * size + self._label[network.symbol]
+        arcs, states = np.argsort(pairs, kind="stable"), np.argsort(self._label[network.owner])
+        self._steps = _Steps(
+            pair=pairs[arcs],
+            source=network.source[arcs],
+            symbol=network.symbol[arcs],
+            target=network.target[arcs],
+            weight=network.weight[arcs],
+            first_of_label=offsets_of(np.bincount(self._label[network.owner], minlength=size)),
+            states=states,
+            hub=network.hub,
+            network=network,
+        )
 
     def cleaned(self, tree: Tree) -> Tree:
         """A treebank's tree with the grammar's own kind of labels, and its start symbol on top."""
@@ -61,9 +87,9 @@ class TreeScorer:
         lexicon = self._grammar.lexicon
         forms = [node.word for node in tree.bottom_up() if node.word is not None]
         words = lexicon.probabilities(lexicon.events_of(forms))
-        return self.for_sentence(words, self._grammar.symbols.start)(tree)
+        return self.for_sentence(words, self._grammar.symbols.start)(nodes_of(tree))
 
-    def for_sentence(self, words: Floats, root: int) -> Callable[[Tree], float]:
+    def for_sentence(self, words: Floats, root: int) -> Callable[[Nodes], float]:
         """What scores trees over these rows of P(word | symbol), with this symbol on top.
 
         A sentence's trees share most of their phrases, so those are remembered.
@@ -76,35 +102,61 @@ class TreeScorer:
         def of_tag(label: int, word: int) -> _Inside:
             return _Inside(label, *_scaled(rows[word] * (self._label == label)))
 
-        def log2_probability(tree: Tree) -> float:
-            positions = count()
-
-            def inside(node: Tree, children: list[_Inside]) -> _Inside:
-                label = self._labels.get(node.label, -1)
-                return of_phrase(label, *children) if children else of_tag(label, next(positions))
-
-            top = tree.fold(inside)
+        def log2_probability(nodes: Nodes) -> float:
+            starts: list[int] = []  # Of the finished nodes, from the right.
+            insides: list[_Inside] = []
+            for name, start, end in reversed(nodes):
+                label, children = self._labels.get(name, -1), []
+                while starts and starts[-1] < end:
+                    starts.pop()
+                    children.append(insides.pop())
+                starts.append(start)
+                insides.append(of_phrase(label, *children) if children else of_tag(label, start))
+            (top,) = insides
             # Under the glue, the tree's top may also be the other start symbol.
             return top.bits + _scaled(top.weights[list({root, symbols.start})])[1]
 
         return log2_probability
 
     def _of_phrase(self, label: int, *children: _Inside) -> _Inside:
-        network, bits = self._network, sum(child.bits for child in children)
-        forward: Floats = np.zeros(len(network.stop))  # [state]
-        forward[network.first_state[:-1][np.diff(network.first_state) > 0]] = 1
-        for at, child in enumerate(children):
-            pair = label * len(self._labels) + child.label
-            arcs = self._arcs[slice(*np.searchsorted(self._pairs, [pair, pair + 1]))]
-            if at:
-                forward += sums_by(self._hub, forward * network.backoff, len(forward))
-            taken = forward[network.source[arcs]] * network.weight[arcs]
-            taken *= child.weights[network.symbol[arcs]]
-            forward, more = _scaled(sums_by(network.target[arcs], taken, len(forward)))
-            bits += more
-        finished = sums_by(network.owner, forward * network.stop, len(network.as_tag))
-        weights, more = _scaled(finished)
-        return _Inside(label, weights, bits + more)
+        weights, bits = np.zeros(len(self._label)), sum([child.bits for child in children])
+        if label < 0 or bits == -math.inf:
+            return _Inside(label, weights, -math.inf)
+        pairs = np.array([label * len(self._labels) + child.label for child in children])
+        of_children = np.array([child.weights for child in children])
+        space = np.empty((2, len(self._network.stop)))
+        bits += _read_body(self._steps, label, pairs, of_children, space, weights)
+        return _Inside(label, weights, bits)
+
+
+@with_fixed_types
+@kernel
+def _read_body(
+    steps: _Steps, label: int, pairs: Ints, children: Floats, space: Floats, weights: Floats
+) -> float:
+    """The forward pass over `children` [child, symbol], into `weights`. Gives the log2 scale."""
+    network = steps.network
+    states = steps.states[steps.first_of_label[label] : steps.first_of_label[label + 1]]
+    forward, following, bits = space[0], space[1], 0.0
+    for state in states:
+        forward[state], following[state] = state == network.first_state[network.owner[state]], 0
+    for child, pair in enumerate(pairs):
+        for arc in range(np.searchsorted(steps.pair, pair), np.searchsorted(steps.pair, pair + 1)):
+            taken = forward[steps.source[arc]] * steps.weight[arc]
+            following[steps.target[arc]] += taken * children[child, steps.symbol[arc]]
+        total = 0.0
+        for state in states:
+            total += following[state]
+        if not total:
+            return -math.inf
+        bits += math.log2(total)
+        for state in states:
+            forward[state], following[state] = following[state] / total, 0
+        for state in states:
+            forward[steps.hub[state]] += forward[state] * network.backoff[state]
+    for state in states:
+        weights[network.owner[state]] += forward[state] * network.stop[state]
+    return bits
 
 
 def _scaled(weights: Floats) -> tuple[Floats, float]:

@@ -250,7 +250,7 @@ class FileReader:
         if chosen in _OF_TREES:
             source = variants.from_ontonotes(source) if chosen == "ontonotes" else source
             if chosen == "brackets" and not self.reading.skip_bad:
-                return read_quickly(source, self.converter, self._trees, self.need == "tree")
+                return read_quickly(source, self.converter, self._trees)
             return self._trees(source)
         if chosen in ("conllu", "conllx", "conll2009", "malt", "columns"):
             source = without_spreadsheet_quotes(source, opening)

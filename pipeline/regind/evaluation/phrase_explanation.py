@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from regind.constituency.annotating import Annotator
 from regind.constituency.grammar import PhraseGrammar
+from regind.constituency.nodes import nodes_of
 from regind.constituency.parser import rows_and_tags
 from regind.constituency.tree_probability import TreeScorer
 from regind.constituency.tree_rules import RuleFinder, UsedRule
@@ -72,7 +73,7 @@ class PhraseJudge:
         return self._scorer.cleaned(tree)
 
     def _bits(self, tree: Tree, words: Floats) -> float:
-        return self._scorer.for_sentence(words, self._grammar.symbols.start)(tree)
+        return self._scorer.for_sentence(words, self._grammar.symbols.start)(nodes_of(tree))
 
     def _own_rules(self, sentence: Sentence, words: Floats) -> list[UsedRule]:
         """Those that training on the sentence's tree would have counted."""

@@ -70,7 +70,7 @@ def brackets_of(
             if is_word[token]:
                 words += 1
             token += 1
-        while closing and opened:
+        while closing:
             closing -= 1
             start, label = opened.pop()
             if words > start and (name := label_of(label)) is not None:

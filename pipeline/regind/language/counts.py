@@ -17,7 +17,9 @@ NO_DISCOUNTS = (0.0, 0.0, 0.0)
 
 def find(keys: Ints, wanted: Ints) -> Ints:
     """Where each wanted number stands among sorted keys, or ABSENT."""
-    places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    order = np.argsort(wanted)  # Searches in order stay in the processor's cache.
+    places = np.empty_like(order)
+    places[order] = np.minimum(np.searchsorted(keys, wanted[order]), len(keys) - 1)
     return np.where(keys[places] == wanted, places, ABSENT)
 
 

@@ -30,6 +30,7 @@ SMOOTHERS: dict[Smoothing, type[Smoother]] = {
     "class-kneser-ney": ClassKneserNey,
 }
 
+_SENTENCES_AT_ONCE = 5_000
 _SAMPLED_AT_ONCE = 2_000
 
 
@@ -127,8 +128,11 @@ class LanguageModel:
 
     def probabilities(self, text: Text) -> Floats:
         """Of each event, after those before it in its sentence."""
-        weighted = zip(self.weights, self.predictors(text), strict=True)
-        return np.asarray(sum(weight * predict(self.numbers) for weight, predict in weighted))
+        found = []
+        for part in text.in_parts(_SENTENCES_AT_ONCE):
+            weighted = zip(self.weights, self.predictors(part), strict=True)
+            found.append(sum(weight * predict(self.numbers) for weight, predict in weighted))
+        return np.concatenate(found)
 
     def score(self, strings: Sequence[String], unseen: int = 1) -> TextScores:
         text = self.vocabulary.encode(strings)

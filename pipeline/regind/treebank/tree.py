@@ -112,28 +112,30 @@ class Tree:
     def bracketed(self) -> str:
         """The tree on one line, in the Penn Treebank's notation."""
 
-        def write(node: Tree, children: list[str]) -> str:
-            body = " ".join(children) if node.word is None else escape_token(node.word)
-            if node.word and not node.label:  # A PCFG may have words among a rule's labels.
-                return body
-            # NLTK would take a backslash and the closing bracket for an escaped bracket.
-            gap = " " if body.endswith("\\") else ""
-            return f"({escape_token(node.label)} {body}{gap})"
-
-        return self.fold(write)
+        return " ".join(map(_written, self.pieces()))
 
 
 def tree_of_pieces(pieces: Iterable[Piece]) -> Tree:
-    """Brackets that close more than was opened are passed over."""
     opened: list[list[Tree]] = [[]]  # The children so far of each open phrase.
-    top = opened[0]
     for label, word, closing in pieces:
         opened[-1].append(node := Tree(label, [], word or None))
         if not word:
             opened.append(node.children)
         elif closing:
             del opened[-closing:]
-    return top[0]
+    return opened[0][0]
+
+
+@lru_cache(maxsize=1 << 16)
+def _written(piece: Piece) -> str:
+    label, word, closing = escape_token(piece[0]), escape_token(piece[1]), ")" * piece[2]
+    if not word:
+        return f"({label}"
+    # NLTK would take a backslash and the closing bracket for an escaped bracket.
+    gap = " " if word.endswith("\\") else ""
+    if not label:  # A PCFG may have words among a rule's labels.
+        return f"{word}{gap if closing else ''}{closing}"
+    return f"({label} {word}{gap}){closing}"
 
 
 def _from_outline(outline: _Outline) -> Tree:

@@ -1,7 +1,7 @@
 """Sentences as one run of events, which is how every language model here sees them."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -27,6 +27,11 @@ class Text:
     @property
     def lengths(self) -> Ints:
         return np.diff(self.offsets)
+
+    def in_parts(self, sentences: int) -> Iterator["Text"]:
+        for first in range(0, len(self.offsets) - 1, sentences):
+            offsets = self.offsets[first : first + sentences + 1]
+            yield Text(self.events[offsets[0] : offsets[-1]], offsets - offsets[0])
 
     @cached_property
     def previous(self) -> Ints:

@@ -108,7 +108,7 @@ class HeadRules:
             if label != EMPTY_ELEMENT:
                 labels.append(label)
                 words.append(count := count + 1)
-            while closing and above:
+            while closing:
                 closing -= 1
                 parent, outer_labels, outer_words = above.pop()
                 if words:

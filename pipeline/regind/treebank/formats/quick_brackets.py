@@ -26,6 +26,7 @@ from regind.treebank.tree import (
 
 _MOST_LINES = 2_000
 _MOST_PIECES_KEPT = 120_000
+_TOP = "TOP", "", 0
 _PLAIN_WRAPPERS = frozenset(WRAPPERS) - {FALLBACK_WRAPPER}
 
 
@@ -51,6 +52,12 @@ class _UnbuiltTree(Tree):
     def fold(self, combine: Callable[[Tree, list[Value]], Value]) -> Value:
         """One pass over a treebank need not keep its nodes, which take much memory."""
         return Tree.fold(tree_of_pieces(self._pieces) if self._pieces else self, combine)
+
+    def wrapped(self) -> Tree:
+        if not self._pieces or self._pieces[0] == _TOP:
+            return super().wrapped()
+        *inner, (tag, word, closing) = self._pieces
+        return _UnbuiltTree([_TOP, *inner, (tag, word, closing + 1)], self._may_show_heads)
 
     def shows_heads(self) -> bool:
         return self._may_show_heads and super().shows_heads()
@@ -80,10 +87,7 @@ _known_pieces = _Pieces()  # A file of parses has much the same as its gold file
 
 
 def read_quickly(
-    source: Source,
-    converter: Converter,
-    in_full: Callable[[Source], Iterator[Sentence]],
-    needs_nodes: bool,
+    source: Source, converter: Converter, in_full: Callable[[Source], Iterator[Sentence]]
 ) -> Iterator[Sentence]:
     held: list[Line] = []
     depth = 0
@@ -97,7 +101,6 @@ def read_quickly(
             tree = _tree_in(text)
             if tree and (sentence := converter.sentence(tree)).forms:
                 sentence.path, sentence.line = source.path, held[0][0]
-                sentence.tree = tree_of_pieces(tree.pieces()) if needs_nodes else tree
                 yield sentence
             elif text:
                 yield from in_full(replace(source, lines=iter(held)))
@@ -121,4 +124,6 @@ def _tree_in(text: str) -> Tree | None:
         depth += -closing if form else 1
         if depth <= 0:
             return None
-    return _UnbuiltTree(pieces, PHRASE_MARK in text) if pieces[-1][1] else None
+    tag, word, _ = pieces[-1]
+    pieces[-1] = tag, word, depth  # Without the wrapper's bracket.
+    return _UnbuiltTree(pieces, PHRASE_MARK in text) if word else None
