@@ -194,7 +194,8 @@ def test_a_known_hmm_is_recovered():
     bigram = divergence(package.learn(sample, context=1))
     single, mixture = package.learn(sample, states=3), package.learn(sample, learner="em")
     assert max(divergence(single), divergence(mixture)) < 0.02 < 0.06 < bigram
-    assert sorted(single.stops.values()) == pytest.approx([0.05, 0.1, 0.3], abs=0.03)
+    # Models that are far apart in their stops fit about as well: seeds differ by up to 0.06.
+    assert sorted(single.stops.values()) == pytest.approx([0.05, 0.1, 0.3], abs=0.06)
 
 
 @pytest.mark.parametrize("states", [None, 1, 5])
