@@ -1,4 +1,9 @@
-"""A whole parser's file: one archive, with its lists as JSON and its weights as arrays."""
+"""A whole parser's file: one archive, with its lists as JSON and its weights as arrays.
+
+`document.json` has the tags, lemmas, relations, phrase labels, abbreviations, feature templates and
+the grammar's lexicon. It may hold the record of an encoder, and a second parser under
+`phrase_parser`.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path

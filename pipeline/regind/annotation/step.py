@@ -1,4 +1,9 @@
-"""What a step of the parser is, and what it is trained on."""
+"""What a step of the parser is, and what it is trained on.
+
+`train_parser` and `read_parser` take a list of steps of your own as `kinds`. A step that needs a
+layer other than tags and heads runs that layer's step from `training.steps`. Findings go in the
+batch's `misc`, and from there into CoNLL-U's MISC.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,8 @@
-"""Folders of phrases' samples and automata, and the file of a phrase grammar."""
+"""Folders of phrases' samples and automata, and the file of a phrase grammar.
+
+Each has the `annotation` with its `annotation_rules`, the `start`, and `parts` with a `label` and
+its `uses`; also each symbol's `plain` label, the counts of `words`, and the `tokeniser`.
+"""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,12 @@
-"""The file of a refined grammar: JSON for an annotated one, and an archive for a latent one."""
+"""The file of a refined grammar: JSON for an annotated one, and an archive for a latent one.
+
+The JSON is like a plain grammar's, with `split`. A tab joins a tag to its word or to its head's
+tag.
+
+In the archive, `document.json` has the settings and the lexicon. `N.layout.*` and `N.weights.*` are
+the arrays of the Nth group of members, in half precision; group 0 is the coarse model. `reach` has
+the length limits.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path

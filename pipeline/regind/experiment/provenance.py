@@ -1,4 +1,8 @@
-"""What each file of a run folder was made from, so that a later command can tell a stale one."""
+"""What each file of a run folder was made from, so that a later command can tell a stale one.
+
+`.regind/provenance.json` has, for each file of the single commands, digests of the `inputs` that it
+follows from, and what was `named` in their place.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,6 +1,9 @@
 """The best binary tree: under a grammar in Chomsky normal form, or by scores of its spans.
 
 A history-based grammar needs nothing more, since its symbols are (symbol, parent) pairs.
+
+Any symbol may yield any tag with probability 10⁻¹², and an unknown tag with the symbol's whole
+lexical probability.
 """
 
 from collections import Counter

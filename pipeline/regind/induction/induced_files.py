@@ -1,4 +1,13 @@
-"""Induced models as JSON."""
+"""Induced models as JSON.
+
+Each has the `settings` that made it, and the `tags` of words and of punctuation.
+
+- `regind-io`: `agreement` and `grammars`, the likeliest first. Each has `start`, `rules`,
+  `emissions`, `log_likelihood`, and the `trace` of EM. HIO writes `X3^X7` for `X3` under `X7`.
+- `regind-ccm`: the log-ratios of `strings` and `contexts`, seen and unseen.
+- `regind-mdl`: `sentences`, `start_bits`, the `steps` in order (`left`, `right`, `uses`, `gain`,
+  `bits`, `lossless_bits`), and the counts of the symbols `remaining` in the corpus.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,5 +1,9 @@
 """EM for a full grammar in Chomsky normal form (Lari and Young 1990), and for its history-based
 form, whose rules are conditioned on the parent of their left side (Feili and Ghassem-Sani 2006).
+
+EM stops when two rises in a row are below the threshold and the second is no larger, since a random
+grammar starts on a plateau, where rises are small but growing. A finished grammar drops rules that
+are expected less than 0.001 times in the corpus.
 """
 
 from collections.abc import Callable

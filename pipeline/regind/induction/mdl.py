@@ -1,4 +1,10 @@
-"""Best-first grammar induction by description length, in the paper's four procedures."""
+"""Best-first grammar induction by description length, in the paper's four procedures.
+
+A rule's gain follows from counts alone, and only the sentences that it changes are counted again. A
+rule with a shared left side can apply again when other rules make new matches; it keeps its number,
+and is not appended twice. In `ddc` and `simulated`, a candidate that was passed over waits until
+its count changes, or until no other is left. A non-terminal that is spelt like a tag gets a prime.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence

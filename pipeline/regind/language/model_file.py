@@ -1,4 +1,17 @@
-"""A language model's file."""
+"""A language model's file.
+
+It has `words`, `word_counts`, `sentences`, `lowercase`, `smoothing` and its `numbers`, `weights`
+and `members`. Events number the words from 0, then the unknown word, then the end.
+
+In version 1 a member has an `automaton`, each word's `classes`, `over_classes` and `reenter`. With
+Kneser-Ney it also has `steps`: columns of state, previous event, event and count. A trigram has
+`steps` alone, with the event before last as its state.
+
+Version 2 has two more kinds of member, whose columns are strings of numbers. An n-gram has `order`,
+and `steps` with the columns `earlier`, `previous`, `events` and `uses`. Under `class-kneser-ney`
+the `automaton` has `arcs_per_state`, `symbols` and `targets`. Its `steps` have `events` and `uses`
+in one run for each arc and a last one for the start, with their lengths in `per_arc`.
+"""
 
 import math
 from pathlib import Path

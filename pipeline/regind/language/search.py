@@ -1,4 +1,9 @@
-"""Choosing alpha and the number of classes by the perplexity of held-out text."""
+"""Choosing alpha and the number of classes by the perplexity of held-out text.
+
+The two vary in turn until neither improves it. A walk through the alphas goes from few states to
+many, and ends when the states multiply without gain or merging exceeds a budget of steps. A
+mixture's walk ends at the first alpha that does worse.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""The strongest system: the refined grammar detects, words label, and one lattice decides both."""
+"""The strongest system: the refined grammar detects, words label, and one lattice decides both.
+
+The refined grammar has its root fixed. The maximum-entropy classifier reads a dependent's word, the
+verb, its neighbours and its place in the refined grammar's tree, such as a preposition's object.
+The automata over relations pool all verb tags, because the data is sparse.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

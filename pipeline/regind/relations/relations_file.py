@@ -1,4 +1,8 @@
-"""The file of a relations model: one archive, which holds its refined grammar too."""
+"""The file of a relations model: one archive, which holds its refined grammar too.
+
+Its `document.json` has the automata, the counts of relations and tags, and the classifiers'
+weights. The refined grammar's arrays are `.npy` members.
+"""
 
 from collections import Counter
 from pathlib import Path

@@ -1,4 +1,20 @@
-"""One folder a study. Its `study.py` wires the other packages together, and offers a `STUDY`."""
+"""One folder a study. Its `study.py` wires the other packages together, and offers a `STUDY`.
+
+A study's config, `configs/NAME.yaml`, holds all its defaults.
+
+- A stage may depend on its arguments only, since they are its key in the cache.
+- `plan.file(name)` makes a path in the run folder. The first stage that is given it writes it, and
+  later ones read it.
+- The last stage writes `Findings` to `plan.findings`: metrics, claims, tables, plots and drawings
+  as plain data. The report and every file format follow from those, and the terminal gets the
+  tables marked `printed`.
+- In `report`, `rows.py` makes a table from rows such as `{"System": name, "UAS": with_interval(uas,
+  seed)}`, and `leads.py` tests pairs of systems. `claims.py` judges a claim, and an `Inquiry` makes
+  the answer from the verdicts.
+- `Study.curves` names the metrics that a grid plots.
+- Independent work goes through `parallel_map`, which serves `--jobs` and `--scheduler`. A task must
+  carry its data and its seed, and open no file.
+"""
 
 from collections.abc import Sequence
 from importlib import import_module

@@ -3,6 +3,8 @@
 This is the exchange algorithm: each word in turn moves to the class where it does most good.
 With f(x) = x ln x, the information is, but for constants, the sum of f over the counts of class
 pairs, less twice its sum over the counts of classes. Sentence ends keep a class to themselves.
+
+The most frequent words start in classes of their own, and the seed places the others.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""Making each state's weights sum to 1, where OpenFst's tools have rounded or moved them."""
+"""Making each state's weights sum to 1, where OpenFst's tools have rounded or moved them.
+
+All strings together, or else each state, must sum to 1 within twice OpenFst's delta of 1/1024. k2's
+scores may have either sign.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,10 @@
-"""What the labels of OpenFst text stand for, by a symbol table or by their spelling."""
+"""What the labels of OpenFst text stand for, by a symbol table or by their spelling.
+
+Epsilon is the table's label 0. With no table it is `<eps>`, `<epsilon>`, `@0@`,
+`@_EPSILON_SYMBOL_@`, `<>`, `*e*`, `ε`, or nothing between tabs; `eps`, `epsilon`, and `ε` among
+Greek letters could be either, and are refused. So are back-off arcs: OpenGrm's epsilons, Kaldi's
+`#0` and `<phi>`.
+"""
 
 import re
 from collections.abc import Collection

@@ -1,4 +1,8 @@
-"""An ensemble's file."""
+"""An ensemble's file.
+
+It has the `branching`, the `symbols` of words and shapes, and `members`, each with a class for
+every symbol, its `chunkers` and its `grammar`.
+"""
 
 from pathlib import Path
 from typing import Any, get_args
