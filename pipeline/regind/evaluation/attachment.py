@@ -21,7 +21,7 @@ from regind.evaluation.word_alignment import Passage
 from regind.numeric.arrays import Flags, Ints
 from regind.support.errors import RegindError, counted
 from regind.support.stored import Json
-from regind.treebank.sentence import Sentence
+from regind.treebank.sentence import Sentence, is_filled
 from regind.version import VERSION
 
 log = logging.getLogger(__name__)
@@ -107,7 +107,7 @@ def score_attachment(
     counts: dict[str, list[int]] = defaultdict(list)  # By name, a count for each gold sentence.
     rules, missed, is_recut, is_labelled = set(), MissedMarks(punctuation), False, False
     conventions, left_out, has_relations = HeadConventions(like_heads), LeftOut(), False
-    tag_sets = {name: _TagSets() for name in _TAG_METRICS if in_full}
+    tag_sets = [_TagSets(name) for name in _TAG_METRICS if in_full]
     for paired in paired_passages(left_out.watching(gold), predicted, punctuation, in_full):
         passage = paired.passage
         for truth, rule, (start, end) in zip(
@@ -119,9 +119,8 @@ def score_attachment(
         has_relations = has_relations or any(guess.is_labelled for guess in passage.predicted)
         _count(paired, strict, in_full, counts)
         conventions.watch(passage.gold, passage.predicted)
-        for name, seen in tag_sets.items():
-            seen.gold.update(getattr(paired.gold, _TAG_METRICS[name]))
-            seen.predicted.update(getattr(paired.predicted, _TAG_METRICS[name]))
+        for seen in tag_sets:
+            seen.watch(paired)
         is_recut |= passage.cuttings is not None
         for watch in watchers:
             watch(paired)
@@ -145,7 +144,7 @@ def score_attachment(
         for name in filter(others.__contains__, ("las", "upos", "xpos")):
             others[name] = _where_given(name, others[name], column(f"has {name}") > 0)
         is_given = {"las": has_relations} | {
-            name: seen.are_comparable(name) for name, seen in tag_sets.items()
+            seen.metric: seen.are_comparable() for seen in tag_sets
         }
         nothing = Ratio(0.0 * column("word"), 0.0 * column("word"))
         others |= {name: nothing for name in others if not is_given.get(name, True)}
@@ -164,16 +163,27 @@ def score_attachment(
 class _TagSets:
     """What the two files have in one column."""
 
-    def __init__(self) -> None:
-        self.gold, self.predicted = set[str](), Counter[str]()
+    def __init__(self, metric: str) -> None:
+        self.metric, self._has_tag_set = metric, metric not in ("feats", "lemmas")
+        self._gold, self._predicted = set[str](), Counter[str]()
+        self._words, self._is_filled = 0, False
 
-    def are_comparable(self, metric: str) -> bool:
+    def watch(self, paired: Paired) -> None:
+        predicted = getattr(paired.predicted, _TAG_METRICS[self.metric])
+        self._words += len(predicted)
+        self._is_filled = self._is_filled or is_filled(predicted)
+        if self._has_tag_set:
+            self._gold.update(getattr(paired.gold, _TAG_METRICS[self.metric]))
+            self._predicted.update(predicted)
+
+    def are_comparable(self) -> bool:
         """Whether the parser fills this column at all, and from the gold file's tag set."""
-        filled = self.predicted.total() - self.predicted["_"]
-        shared = sum(self.predicted[tag] for tag in self.gold - {"_"})
-        if self.predicted.total() < _FEWEST_TO_JUDGE:
-            return filled > 0 or metric == "feats"
-        return filled > 0 and (metric in ("feats", "lemmas") or shared > _LEAST_SHARED * filled)
+        if self._words < _FEWEST_TO_JUDGE:
+            return self._is_filled or self.metric == "feats"
+        if not self._has_tag_set:
+            return self._is_filled
+        shared = sum(self._predicted[tag] for tag in self._gold - {"_"})
+        return shared > _LEAST_SHARED * (self._words - self._predicted["_"])
 
 
 def _where_given(metric: str, ratio: Ratio, is_given: Flags) -> Ratio:
@@ -202,8 +212,7 @@ def _count(paired: Paired, strict: bool, in_full: bool, counts: dict[str, list[i
         counts["predicted scored"].append(scored)
         counts["has las"].append(truth.relations is not None)
         for name, column in _TAG_METRICS.items() if in_full else ():
-            unfilled = getattr(paired.gold, column)[start:end].count("_")
-            counts[f"has {name}"].append(end - start - unfilled)
+            counts[f"has {name}"].append(is_filled(getattr(paired.gold, column)[start:end]))
 
 
 def _word_flags(paired: Paired, strict: bool, in_full: bool) -> dict[str, list[bool]]:
@@ -221,7 +230,9 @@ def _word_flags(paired: Paired, strict: bool, in_full: bool) -> dict[str, list[b
         flags["las"] = list(map(and_, flags["uas"], map(eq, gold.relations, matched.relations)))
         for name, column in _TAG_METRICS.items():
             flags[name] = list(map(eq, getattr(gold, column), getattr(matched, column)))
-        if "_" in gold.lemmas:  # As in the official scorer, any lemma is right there.
+        if (
+            False in flags["lemmas"] and "_" in gold.lemmas
+        ):  # As in the official scorer, any lemma is right there.
             lemmas = zip(gold.lemmas, matched.lemmas, strict=True)
             flags["lemmas"] = [theirs != "" and ours in ("_", theirs) for ours, theirs in lemmas]
     return flags

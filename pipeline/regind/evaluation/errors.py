@@ -1,7 +1,7 @@
 """Where a parser goes wrong: its scores by kinds of word, and its commonest confusions."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
@@ -96,7 +96,7 @@ class Example(NamedTuple):
 @dataclass
 class Confusions:
     counts: Counter[Confusion] = field(default_factory=Counter)
-    examples: dict[Confusion, list[Example]] = field(default_factory=dict)
+    examples: dict[Confusion, list[Example]] = field(default_factory=lambda: defaultdict(list))
 
 
 class Errors:
@@ -109,31 +109,40 @@ class Errors:
     def watch(self, paired: Paired) -> None:
         gold, matched, places = paired.gold, paired.matched, range(len(paired.is_scored))
         tags, head_tags = gold.tags, paired.head_tags()
-        for at in compress(places, map(ne, tags, matched.tags)):
-            self._add("tag", (tags[at], tags[at], matched.tags[at]), paired, at)
-        for at in compress(places, map(ne, gold.heads, matched.heads)):
-            if paired.is_scored[at]:
-                heads = head_tags[gold.heads[at]], head_tags[matched.heads[at]]
-                self._add("head", (tags[at], *heads), paired, at)
+        is_paired, is_scored = matched.tags, paired.is_scored  # An unpaired word has no tag.
+        wrong_tags = {
+            at: (tags[at], tags[at], matched.tags[at])
+            for at in compress(places, map(ne, tags, matched.tags))
+            if is_paired[at]
+        }
+        wrong_heads = {
+            at: (tags[at], head_tags[gold.heads[at]], head_tags[matched.heads[at]])
+            for at in compress(places, map(ne, gold.heads, matched.heads))
+            if is_scored[at] and is_paired[at]
+        }
+        self._add("tag", wrong_tags, paired)
+        self._add("head", wrong_heads, paired)
         if any(truth.is_labelled for truth in paired.passage.gold):
-            for at in compress(places, map(ne, gold.relations, matched.relations)):
-                if paired.is_scored[at] and gold.heads[at] == matched.heads[at]:
-                    confusion = tags[at], gold.relations[at], matched.relations[at]
-                    self._add("relation", confusion, paired, at)
+            wrong_relations = {
+                at: (tags[at], gold.relations[at], matched.relations[at])
+                for at in compress(places, map(ne, gold.relations, matched.relations))
+                if is_scored[at] and gold.heads[at] == matched.heads[at]
+            }
+            self._add("relation", wrong_relations, paired)
         self._sentences_before += len(paired.bounds)
 
-    def _add(self, kind: ErrorKind, confusion: Confusion, paired: Paired, at: int) -> None:
-        if not paired.matched.tags[at]:  # No predicted word stands for it.
-            return
+    def _add(self, kind: ErrorKind, by_word: dict[int, Confusion], paired: Paired) -> None:
         found = self.by_kind[kind]
-        found.counts[confusion] += 1
-        examples = found.examples.setdefault(confusion, [])
-        if len(examples) < _EXAMPLES:
-            sentence = bisect_right(paired.bounds, at, key=itemgetter(1))
-            number = self._sentences_before + sentence + 1
-            if all(each.sentence != number for each in examples):
-                word = at - paired.bounds[sentence][0]
-                examples.append(Example(number, _in_context(paired.passage.gold[sentence], word)))
+        found.counts.update(by_word.values())
+        for at, confusion in by_word.items():
+            if len(examples := found.examples[confusion]) < _EXAMPLES:
+                sentence = bisect_right(paired.bounds, at, key=itemgetter(1))
+                number = self._sentences_before + sentence + 1
+                if all(each.sentence != number for each in examples):
+                    text = _in_context(
+                        paired.passage.gold[sentence], at - paired.bounds[sentence][0]
+                    )
+                    examples.append(Example(number, text))
 
 
 def scores_by(

@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 
 import webencodings
@@ -60,7 +61,8 @@ def read_lines(
                 else stack.enter_context(open_bytes(path))
             )
             blocks = blocks_of(decompressed(stored, path), pauses)
-            yield from _split_lines(_decoded(blocks, encoding or "utf-8", path), path, as_typed)
+            texts = _decoded(blocks, encoding or "utf-8", path)
+            yield from chain.from_iterable(_split_lines(texts, path, as_typed))
     except FileNotFoundError as error:
         raise RegindError("there is no such file or folder", "Check the path.", path) from error
     except OSError as error:
@@ -108,22 +110,22 @@ def _decoded(blocks: Iterator[bytes], encoding: str, path: Path) -> Iterator[str
         ) from error
 
 
-def _split_lines(blocks: Iterator[str], path: Path, as_typed: bool) -> Iterator[str]:
+def _split_lines(blocks: Iterator[str], path: Path, as_typed: bool) -> Iterator[list[str]]:
     unfinished, finished = "", 0
     for text in blocks:
         if text is LINE_PAUSE:
-            yield text
+            yield [text]
             continue
         # Carriage returns at the end of a block may belong to the next one's newline.
         end = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
         lines = _lines_in(unfinished + text[:end], as_typed) if end else []
         unfinished = text[end:] if end else unfinished + text
         finished += len(lines)
-        yield from lines
+        yield lines
         if len(unfinished) > MAX_LINE_LENGTH:
             cause = f"the line is longer than the limit of {MAX_LINE_LENGTH:,} characters"
             raise RegindError(cause, "Put each sentence on a line of its own.", path, finished + 1)
-    yield from _lines_in(unfinished.removesuffix("\x1a"), as_typed)  # DOS's end of file.
+    yield _lines_in(unfinished.removesuffix("\x1a"), as_typed)  # DOS's end of file.
 
 
 def _lines_in(text: str, as_typed: bool) -> list[str]:

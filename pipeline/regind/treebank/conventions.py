@@ -6,6 +6,7 @@ if its relations are those of Universal Dependencies.
 """
 
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 from itertools import combinations
 
 from regind.support.errors import RegindError
@@ -27,6 +28,7 @@ def is_table(convention: str) -> bool:
     return convention not in ("", TREEBANK, UD_TREEBANK)
 
 
+@lru_cache
 def have_same_heads(first: str, second: str) -> bool | None:
     """None if their names cannot tell."""
     names = {first, second}

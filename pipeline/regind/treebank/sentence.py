@@ -93,7 +93,7 @@ class Sentence:
         if self.rows is None:
             return self.ruled_upos
         column = [row[UPOS] for row in self.rows]
-        is_own = column.count("_") < len(column) and DERIVED_UPOS_COMMENT not in self.comments
+        is_own = is_filled(column) and DERIVED_UPOS_COMMENT not in self.comments
         return column if is_own else None
 
     @property
@@ -103,7 +103,7 @@ class Sentence:
 
     @property
     def is_tagged(self) -> bool:
-        return self.tags.count("_") < len(self.tags)
+        return is_filled(self.tags)
 
     @property
     def is_labelled(self) -> bool:
@@ -269,9 +269,14 @@ def spelt_out(tokens: Sequence[Token]) -> str:
     return "".join(token.form + " " * token.space_after for token in tokens).removesuffix(" ")
 
 
+def is_filled(column: list[str]) -> bool:
+    """Whether any word has a value. The first mostly has, which spares a count."""
+    return bool(column) and (column[0] != "_" or column.count("_") < len(column))
+
+
 def relations_of(rows: Sequence[Sequence[str]]) -> list[str] | None:
     relations = [row[DEPREL] for row in rows]
-    return None if relations.count("_") == len(relations) else relations
+    return relations if is_filled(relations) else None
 
 
 def text_of(comments: Sequence[str]) -> str | None:

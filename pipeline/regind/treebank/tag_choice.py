@@ -34,7 +34,7 @@ class TagChooser:
         )
         columns: dict[TagColumn, list[str]] = {
             "xpos": sentence.tags,
-            "upos": [row[UPOS] for row in rows],
+            "upos": universal or [row[UPOS] for row in rows],
         }
         if not universal and (is_automatic or set(columns["upos"]) == {"X"}):
             columns["upos"] = ["_"] * len(rows)  # They are derived, or nothing could be.
@@ -57,7 +57,8 @@ class TagChooser:
         preferred = self._reading.preferred_tags
         if preferred and set(columns[preferred]) != {"_"}:
             return preferred
-        return min(columns, key=lambda column: columns[column].count("_"))
+        gaps = columns["xpos"].count("_")
+        return "upos" if gaps and columns["upos"].count("_") < gaps else "xpos"
 
     def report(self, advise: bool) -> None:
         if len(self._used) == 1:

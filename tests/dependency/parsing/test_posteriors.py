@@ -196,16 +196,17 @@ def test_an_unseen_tag_keeps_the_rest_of_the_sentence_right(latent, demo, prefix
     assert score_attachment(strange, parsed).ratio("uas").value > least
 
 
-def test_scouts_prune_for_the_other_members_and_change_little(demo):
+@pytest.mark.parametrize("cutoff", [{"least_of_scouts": 0.01}, {"settling": 0.7}])
+def test_scouts_prune_for_the_other_members_and_change_little(demo, cutoff):
     grammar = train_latent(LatentLearner(8, 8, members=4, iterations=8), demo[:200])
     usual, scouted = (
         np.concatenate([each.arcs.ravel() for each in parser.all_posteriors(demo[200:240])])
         for parser in (
             LatentParser(grammar),
-            LatentParser(grammar, cutoffs=latent_parser.Cutoffs(scouts=2, least_of_scouts=0.01)),
+            LatentParser(grammar, cutoffs=latent_parser.Cutoffs(scouts=2, **cutoff)),
         )
     )
-    assert 0 < abs(usual - scouted).sum() < 0.05 * usual.sum()
+    assert 1e-4 < abs(usual - scouted).sum() / usual.sum() < 0.05
 
 
 def test_a_long_improbable_sentence_does_not_underflow(latent, demo):

@@ -48,14 +48,14 @@ class Search(NamedTuple):
 
 
 def whole_forest(lattice: TagLattice) -> Forest:
-    return _forest_of(np.ones((2, len(lattice.words), len(lattice.words)), np.bool_), lattice)
+    return forest_of(np.ones((2, len(lattice.words), len(lattice.words)), np.bool_), lattice)
 
 
 def forest_within(reach: Ints, categories: Ints, lattice: TagLattice) -> Forest:
     """The items no longer than reach[side, head, dependent]; complete spans take column -1."""
     kept = np.zeros((2, len(categories), len(categories)), np.bool_)
     _keep_within(kept, reach, categories, lattice.words)
-    return _forest_of(kept, lattice)
+    return forest_of(kept, lattice)
 
 
 def pruned_forest(
@@ -67,7 +67,7 @@ def pruned_forest(
     """
     kept = posteriors >= least
     _keep_tree(kept, heads, nodes, np.empty((2, len(heads)), np.int64))
-    return _forest_of(kept, lattice)
+    return forest_of(kept, lattice)
 
 
 def by_word(posteriors: Floats, lattice: TagLattice) -> tuple[Floats, Floats, Ints]:
@@ -79,7 +79,8 @@ def by_word(posteriors: Floats, lattice: TagLattice) -> tuple[Floats, Floats, In
     return arcs, sums, best
 
 
-def _forest_of(kept: Flags, lattice: TagLattice) -> Forest:
+def forest_of(kept: Flags, lattice: TagLattice) -> Forest:
+    """The items [kind, head, other end] that are kept. They need not make a tree."""
     size = kept.shape[1]
     numbers = np.empty((3, size, size), np.int32)
     items, sizes = np.empty((np.count_nonzero(kept), 4), np.int32), np.empty(2, np.int64)

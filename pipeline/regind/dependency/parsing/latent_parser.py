@@ -13,6 +13,7 @@ from regind.dependency.parsing.forest import (
     Search,
     TagLattice,
     by_word,
+    forest_of,
     forest_within,
     pruned_forest,
     whole_forest,
@@ -40,6 +41,7 @@ class Cutoffs(NamedTuple):
     # So many members go first. The others try only the items to which those gave this posterior.
     scouts: int = 0
     least_of_scouts: float = 0.0
+    settling: float = 1.0  # They pass over a sentence if each word has a likelier arc than this.
 
 
 _CAUTIOUS = Cutoffs()
@@ -108,15 +110,13 @@ class LatentParser(PosteriorParser):
         """Of arcs and of tags. A member takes all sentences in turn, so that it stays in cache."""
         parsings = [self._coarse_pass(sentence, root) for sentence in sentences]
         if self._members and parsings:
-            parsings = [self._pruned(each, self.grammar.pruning) for each in parsings]
-            for parsing in parsings:
-                parsing.sums.fill(0)
+            parsings = list(map(self._pruned, parsings))
             scouts = self._cutoffs.scouts if self.grammar.pruning else 0
             self._add_posteriors(self._members[:scouts], parsings)
+            unsettled = parsings
             if 0 < scouts < len(self._members):
-                least = scouts * self._cutoffs.least_of_scouts
-                parsings = [self._pruned(each, least) for each in parsings]
-            self._add_posteriors(self._members[scouts:], parsings)
+                unsettled = [self._scouted(each) for each in parsings if self._is_in_doubt(each)]
+            self._add_posteriors(self._members[scouts:], unsettled)
         found = []
         for parsing in parsings:
             arcs, nodes, _ = by_word(parsing.sums, parsing.given.lattice)
@@ -153,23 +153,41 @@ class LatentParser(PosteriorParser):
         self._add_posteriors([self._coarse], [parsing])
         return parsing
 
-    def _pruned(self, parsing: _Parsing, least: float) -> _Parsing:
-        """The sentence with only the items whose sums reach `least`."""
+    def _is_in_doubt(self, parsing: _Parsing) -> bool:
+        """Whether some word has no head and tag that the scouts are sure enough of."""
+        sure = self._cutoffs.scouts * self._cutoffs.settling  # Over half: one arc a word at most.
+        return int(np.count_nonzero(parsing.sums[INCOMPLETE] > sure)) < len(parsing.given.sentence)
+
+    def _scouted(self, parsing: _Parsing) -> _Parsing:
+        """The sentence with only the items that the scouts found likely.
+
+        On the rest, they speak for all the members.
+        """
+        scouts, sums = self._cutoffs.scouts, parsing.sums
+        is_kept = sums >= scouts * self._cutoffs.least_of_scouts
+        np.multiply(sums, len(self._members) / scouts, out=sums, where=~is_kept)
+        return parsing._replace(forest=forest_of(is_kept, parsing.given.lattice))
+
+    def _pruned(self, parsing: _Parsing) -> _Parsing:
+        """The sentence with only the items that the coarse pass found likely, and no sums yet."""
         lattice, root = parsing.given.lattice, parsing.search.root
         scores, _, nodes = by_word(parsing.sums, lattice)
         if root != ANY_ROOT:
             scores[root, root] = len(scores)  # So that the tree which is kept has this root.
-        forest = pruned_forest(parsing.sums, least, best_tree(scores), nodes, lattice)
+        forest = pruned_forest(
+            parsing.sums, self.grammar.pruning, best_tree(scores), nodes, lattice
+        )
         # An incomplete span takes two float32 matrices of classes by states.
         bytes_of_span = 8 * self._members[0].weights.choice[0].size
         if bytes_of_span * forest.sizes[INCOMPLETE] > MOST_CHART_BYTES:
             raise too_large(parsing.given.sentence)
+        parsing.sums.fill(0)
         return _Parsing(parsing.given, forest, parsing.search, parsing.sums)
 
     def _add_posteriors(self, members: Sequence[_Member], parsings: Sequence[_Parsing]) -> None:
         """Add the members' posteriors to each sentence's sums."""
-        items = max([max(parsing.forest.sizes.tolist()) for parsing in parsings])
-        length = max([len(parsing.given.entries) for parsing in parsings])
+        items = max([max(parsing.forest.sizes.tolist()) for parsing in parsings], default=0)
+        length = max([len(parsing.given.entries) for parsing in parsings], default=0)
         for member in members:
             chart = self._chart(member, items, length)
             for (_, _, entries, evidence), forest, search, sums in parsings:

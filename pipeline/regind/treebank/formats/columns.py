@@ -19,6 +19,7 @@ from regind.treebank.sentence import (
     XPOS,
     Sentence,
     find_cycle,
+    is_filled,
     relations_of,
     text_of,
 )
@@ -33,9 +34,9 @@ _DATE = re.compile(r"\d+[-. ]+[^\W\d]{3}\.?|[^\W\d]{3}[-. ]+\d+|\d+[-/.]\d+[-/.]
 
 def split_columns(line: str) -> list[str]:
     """Columns end at tabs. Only a line without any is split at spaces."""
-    if "\t" not in line:
-        return split_fields(line)
     columns = line.split("\t")
+    if len(columns) == 1:
+        return split_fields(line)
     if " " in line or not all(columns):
         trimmed = [column.strip(" ") or "_" for column in columns]
         if len(columns) == 10 and columns[FORM].isspace():  # Some taggers make a word of a space.
@@ -202,7 +203,7 @@ def _head_in(field: str) -> int:
 
 
 def _heads(source: Source, fields: list[str], numbers: list[int]) -> list[int] | None:
-    if fields.count("_") == len(fields):
+    if not is_filled(fields):
         return None
     heads = list(map(_head_in, fields))
     if max(heads) <= len(fields):

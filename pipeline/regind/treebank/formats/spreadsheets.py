@@ -24,10 +24,11 @@ def without_spreadsheet_quotes(source: Source, opening: Sequence[str]) -> Source
 
 def _unquoted_lines(source: Source, is_sheet: bool) -> Iterator[Line]:
     is_clean = False  # Each sentence may be from another file.
-    for number, line in source.lines:
-        if not (is_sheet or is_clean or '"' in line):
-            yield number, line
+    for numbered in source.lines:
+        if not (is_sheet or is_clean or '"' in numbered[1]):
+            yield numbered
             continue
+        number, line = numbered
         # A spreadsheet leaves no quotation mark in a cell that it has not quoted.
         cells = line.split("\t")
         is_clean = is_clean and bool(line.strip())
