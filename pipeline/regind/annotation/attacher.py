@@ -44,7 +44,14 @@ USUAL_BEAM = 12
 _WIDE_BEAM = 20  # For a large treebank. On small ones it gained nothing.
 _SMALL_TREEBANK = 50_000  # In words.
 _SENTENCES_AT_ONCE = 40
-_CUTOFFS = Cutoffs(negligible=1e-3, most_lost=0.9, scouts=2, least_of_scouts=0.0025, settling=0.7)
+_CUTOFFS = Cutoffs(
+    negligible=1e-3,
+    most_lost=0.9,
+    scouts=2,
+    least_of_scouts=0.0025,
+    least_of_coarse=0.03,
+    settling=0.7,
+)
 _SHARPENING = 1.25  # Of the tagger's probabilities, which dropout has left too modest.
 _PRIOR_USES = 10  # Added to each tag's, so that a rare tag is not favoured without bound.
 

@@ -1,5 +1,6 @@
 """Coarse-to-fine parsing with a latent grammar."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ from regind.dependency.parsing.posterior import (
     Posteriors,
     too_large,
 )
-from regind.numeric.arrays import Floats, Ints
+from regind.numeric.arrays import Flags, Floats, Ints
 from regind.support.parallel import PerThread
 from regind.treebank.sentence import Sentence
 
@@ -38,10 +39,12 @@ class Cutoffs(NamedTuple):
     beam: int = 18
     negligible: float = 1e-4
     most_lost: float = 0.1  # Of a word's posterior, even if all 2n² items were just negligible.
-    # So many members go first. The others try only the items to which those gave this posterior.
+    # So many members go first. The others try only the items that are this likely by those, or by
+    # the coarse model, and pass over a sentence in which each word has an arc above `settling`.
     scouts: int = 0
     least_of_scouts: float = 0.0
-    settling: float = 1.0  # They pass over a sentence if each word has a likelier arc than this.
+    least_of_coarse: float = math.inf
+    settling: float = 1.0
 
 
 _CAUTIOUS = Cutoffs()
@@ -77,6 +80,7 @@ class _Parsing(NamedTuple):
     forest: Forest
     search: Search
     sums: Floats  # [kind, head, other end] the posteriors of the members so far.
+    favourites: Flags | bool = False  # [the same] the coarse model's, which no scout can prune.
 
 
 class LatentParser(PosteriorParser):
@@ -164,7 +168,7 @@ class LatentParser(PosteriorParser):
         On the rest, they speak for all the members.
         """
         scouts, sums = self._cutoffs.scouts, parsing.sums
-        is_kept = sums >= scouts * self._cutoffs.least_of_scouts
+        is_kept = (sums >= scouts * self._cutoffs.least_of_scouts) | parsing.favourites
         np.multiply(sums, len(self._members) / scouts, out=sums, where=~is_kept)
         return parsing._replace(forest=forest_of(is_kept, parsing.given.lattice))
 
@@ -181,8 +185,9 @@ class LatentParser(PosteriorParser):
         bytes_of_span = 8 * self._members[0].weights.choice[0].size
         if bytes_of_span * forest.sizes[INCOMPLETE] > MOST_CHART_BYTES:
             raise too_large(parsing.given.sentence)
+        favourites = parsing.sums >= self._cutoffs.least_of_coarse
         parsing.sums.fill(0)
-        return _Parsing(parsing.given, forest, parsing.search, parsing.sums)
+        return parsing._replace(forest=forest, favourites=favourites)
 
     def _add_posteriors(self, members: Sequence[_Member], parsings: Sequence[_Parsing]) -> None:
         """Add the members' posteriors to each sentence's sums."""
@@ -190,7 +195,7 @@ class LatentParser(PosteriorParser):
         length = max([len(parsing.given.entries) for parsing in parsings], default=0)
         for member in members:
             chart = self._chart(member, items, length)
-            for (_, _, entries, evidence), forest, search, sums in parsings:
+            for (_, _, entries, evidence), forest, search, sums, _ in parsings:
                 add_posteriors(*member, entries, evidence, forest, search, chart, sums)
 
     def _chart(self, member: _Member, items: int, length: int) -> LatentChart:
