@@ -22,13 +22,15 @@ _NEARLY_ALL = 0.9
 
 def refuse_doubtful(path: Path, opening: Sequence[str], guess: Format, need: Need) -> None:
     """Refuse a file that is no bare strings, or that may mean something else than was guessed."""
+    if guess != "plain" and need not in ("strings", "words"):
+        return
     lines = [line.strip() for line in opening if line.strip()]
     rows = list(map(split_fields, lines))
     symbols = [symbol for row in rows for symbol in row]
     doubts: Iterator[_Doubt] = iter(())
     if rows and guess == "plain":
         doubts = _of_bare(path, lines, rows, need)
-    elif rows and need in ("strings", "words"):
+    elif rows:
         doubts = _of_layout(guess, rows, need)
     for cause, remedy in doubts:
         raise RegindError(cause, f"{remedy} If these are bare strings, give --format plain.", path)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 
 from regind.support.errors import RegindError, quoted
@@ -36,6 +37,7 @@ _FOREIGN = (
 _CHARACTERS_TO_SEE = 5_000
 _LEAF = re.compile(r"\(([^\s()#]+)\s+([^\s()]*\w[^\s()]*)\s*\)")
 _JOINERS = "-|@/_#+=:;"
+_LEAVES_TO_SEE = 300
 _FEWEST_WORDS, _NEARLY_ALL = 3, 0.9
 _XML = re.compile(r"<(?!/?s>|unk>)[?!/]?[A-Za-z].*>", re.IGNORECASE)
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
@@ -51,7 +53,8 @@ def refuse_foreign(path: Path, lines: Sequence[str]) -> None:
 
 def refuse_joined_lemmas(path: Path, lines: Sequence[str]) -> None:
     """For trees. A mark inside nearly every word joins it to something that is no word."""
-    words = [word for tag, word in _LEAF.findall("\n".join(lines)) if tag != "-NONE-"]
+    leaves = islice(_LEAF.finditer("\n".join(lines)), _LEAVES_TO_SEE)
+    words = [leaf[2] for leaf in leaves if leaf[1] != "-NONE-"]
     for mark in _JOINERS:
         joined = [word for word in words if mark in word[1:-1]]
         if len(set(joined)) >= _FEWEST_WORDS and len(joined) > _NEARLY_ALL * len(words):
