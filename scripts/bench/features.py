@@ -46,7 +46,7 @@ def _each(ask: Callable[[list[str]], object], path: Any) -> list[object]:
 
 def _study(name: str) -> Feature:
     command = f"run {name} --set corpus.path={{trees}} -j 1 -o out"
-    return Feature(f"run {name}", 40, command, None, peers.training)
+    return Feature(f"run {name}", 30, command, None, peers.training)
 
 
 _ALL = 2_500
@@ -65,9 +65,9 @@ FEATURES = [
     Feature(
         "convert --relations ud", _ALL, "convert {trees} --relations ud", None, peers.nltk_trees
     ),
-    Feature("convert --chunks", _ALL, "convert {trees} --chunks", None, peers.nltk_trees),
-    Feature("export --to picture", _ALL, "export {conllu} --to picture"),
-    Feature("export --to trees", _ALL, "export {conllu} --to trees"),
+    Feature("convert --chunks", 1_000, "convert {trees} --chunks", None, peers.nltk_trees),
+    Feature("export --to picture", 1_000, "export {conllu} --to picture"),
+    Feature("export --to trees", 1_000, "export {conllu} --to trees"),
     Feature(
         "evaluate CoNLL-U",
         _ALL,
@@ -86,7 +86,7 @@ FEATURES = [
     Feature("extract", _ALL, "extract {trees} -o out", lambda f: regind.extract(f.trees)),
     Feature(
         "extract --annotate penn",
-        _ALL,
+        1_000,
         "extract {trees} --bodies phrases --annotate penn -o out",
         lambda f: regind.extract(f.trees, bodies="phrases", annotate="penn"),
         peers.nltk_pcfg,
@@ -100,7 +100,7 @@ FEATURES = [
     ),
     Feature(
         "learn --learner em",
-        250,
+        150,
         "learn {tags} --learner em -j 1 -o out",
         lambda f: regind.learn(peers.lines_of(f.tags), learner="em"),
         peers.hmmlearn,
@@ -181,11 +181,11 @@ FEATURES = [
         "lm score {lm} {words}",
         lambda f: regind.load(f.lm).score(peers.lines_of(f.words)),
     ),
-    Feature("lm sample", _ALL, "lm sample {lm} -n {count}"),
+    Feature("lm sample", 1_000, "lm sample {lm} -n {count}"),
     Feature("lm cluster", 250, "lm cluster {words} -o out"),
-    Feature("relations train", 250, "relations train {trees} -j 1 -o out", peer=peers.training),
+    Feature("relations train", 100, "relations train {trees} -j 1 -o out", peer=peers.training),
     Feature(
-        "relations evaluate", 250, "relations evaluate {relations} {trees}", peer=peers.whole_parser
+        "relations evaluate", 100, "relations evaluate {relations} {trees}", peer=peers.whole_parser
     ),
     Feature("induce io", 100, "induce io {trees} --max-words 10 -j 1 -o out", peer=peers.training),
     Feature("induce ccm", 250, "induce ccm {trees} --max-words 10 -o out", peer=peers.training),
