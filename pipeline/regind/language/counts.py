@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regind.numeric.arrays import Floats, Ints
+from regind.numeric.arrays import Floats, Ints, offsets_of
 
 ABSENT = -1
 
@@ -108,4 +108,4 @@ class CountTable:
 
     @cached_property
     def _running(self) -> Ints:
-        return np.append(0, np.cumsum(self.counts))
+        return offsets_of(self.counts)

@@ -280,7 +280,7 @@ def _common_keys(features: Keys, least_count: int) -> Keys:
 def _compact(keys: Keys, weights: SparseWeights, rate: float) -> tuple[Keys, SparseWeights]:
     """As it will be stored, so that a model gives the same answers after it is read back."""
     kept = abs(weights.values) >= _LEAST_STEPS * rate
-    sizes = np.diff(np.append(0, np.cumsum(kept))[weights.offsets[:-1]])
+    sizes = np.diff(offsets_of(kept)[weights.offsets[:-1]])
     offsets = np.cumsum(np.concatenate(([0], sizes[sizes > 0], [0])))
     values = weights.values[kept].astype(np.float16).astype(np.float64)
     return keys[sizes > 0], SparseWeights(offsets, weights.labels[kept], values)

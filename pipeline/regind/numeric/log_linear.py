@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regind.numeric import descent as loops
-from regind.numeric.arrays import Flags, Floats, Ints, distinct, runs
+from regind.numeric.arrays import Flags, Floats, Ints, distinct, offsets_of, runs
 from regind.numeric.descent import Best, SparseWeights, Step
 from regind.numeric.symbols import Encoded, symbol_count
 
@@ -112,7 +112,7 @@ def with_dense_runs(weights: SparseWeights, label_count: int) -> tuple[SparseWei
     old_sizes = np.diff(weights.offsets)
     is_dense = old_sizes >= max(_DENSE_SHARE * label_count, 2)
     sizes = np.where(is_dense, label_count, old_sizes)
-    offsets = np.append(0, np.cumsum(sizes))
+    offsets = offsets_of(sizes)
     # [old entry] where it goes.
     places = runs(offsets[:-1], old_sizes)
     moves = np.repeat(is_dense, old_sizes)
@@ -151,5 +151,5 @@ def _seen_together(rows: Encoded, features: int, truth: Ints, classes: Encoded) 
         labels = classes.symbols[classes.offsets[answer] :][: sizes[answer]]
         found.append((owners[owners < features, None] * label_count + labels).ravel())
     owners, labels = np.divmod(distinct(np.concatenate(found)), label_count)
-    offsets = np.append(0, np.cumsum(np.bincount(owners, minlength=features + 1)))
+    offsets = offsets_of(np.bincount(owners, minlength=features + 1))
     return SparseWeights(offsets, labels.astype(np.int32), np.zeros(len(labels)))
